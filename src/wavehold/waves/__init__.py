@@ -1,0 +1,1 @@
+"""Water waves: dispersion, spectra, seas, and their reconstruction from gauges."""
