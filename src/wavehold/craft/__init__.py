@@ -1,0 +1,1 @@
+"""The craft: each is data plus one dynamics function."""
