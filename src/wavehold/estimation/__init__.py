@@ -1,0 +1,1 @@
+"""State and force estimation, and forecasting."""

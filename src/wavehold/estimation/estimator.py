@@ -1,0 +1,184 @@
+"""The estimator stage: an extended Kalman filter for the state and the unexplained force."""
+
+import bisect
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from wavehold.craft.actuators import InputHistory
+from wavehold.craft.base import Craft
+from wavehold.estimation.disturbance import AugmentedModel, DisturbanceSettings
+from wavehold.estimation.kalman import Belief
+from wavehold.settings import setting
+from wavehold.signals import (
+    SAME_INSTANT_S,
+    Actuation,
+    Array,
+    Estimate,
+    Level,
+    Motion,
+    PerAxis,
+    Preview,
+    Status,
+    Wrench,
+    six,
+)
+from wavehold.waves.feed import PreviewFeed
+
+
+@dataclass(frozen=True)
+class EstimatorSettings:
+    """The extended Kalman filter. It uses only the measurements that are given a noise."""
+
+    pose_noise: PerAxis = setting({}, "Standard deviation of the pose.", "m, rad", above=0.0)
+    twist_noise: PerAxis = setting({}, "Standard deviation of the twist.", "m/s, rad/s", above=0.0)
+    gate: float = setting(6.0, "An innovation beyond this many deviations is an outlier.", above=0)
+    patience: int = setting(3, "Outliers in a row after which the sensor is believed.", at_least=1)
+    late_s: float = setting(0.5, "How late a sample may be and still count.", "s", at_least=0.0)
+    restart_s: float = setting(
+        5.0, "A longer gap in the samples restarts the filter.", "s", above=0
+    )
+    disturbance: DisturbanceSettings = field(default_factory=DisturbanceSettings)
+
+
+@dataclass(frozen=True)
+class _Snapshot:
+    """The filter just after a sample: enough to start again from there."""
+
+    motion: Motion
+    belief: Belief
+    power: Array
+    strikes: Array
+
+
+class Estimator:
+    """Tracks a craft from its motion samples, the commands it was given and the preview.
+
+    The previewed wave enters the dynamics as a known input, so the force that the filter finds
+    is only the remainder. `outliers`, `late` and `restarts` count what it had to cope with.
+    """
+
+    def __init__(self, craft: Craft, settings: EstimatorSettings, feed: PreviewFeed) -> None:
+        self._craft, self._settings, self._feed = craft, settings, feed
+        self._model = AugmentedModel(craft, settings.disturbance)
+        self._wave_force = craft.wave_force
+        self._inputs = InputHistory(len(craft.actuators.axes), memory=2 * settings.restart_s)
+        self._history: list[_Snapshot] = []
+        self.outliers = self.late = self.restarts = 0
+
+        axes = list(craft.axes)
+        self._channels = np.r_[axes, np.add(axes, 6)]  # of pose and twist, in the state's order
+        noise = np.r_[six(settings.pose_noise, np.nan), six(settings.twist_noise, np.nan)]
+        self._variance = noise[self._channels] ** 2
+        self._is_angle = (self._channels >= 3) & (self._channels < 6)
+        self._jacobian = np.eye(self._channels.size, self._model.size)
+
+    def on_preview(self, preview: Preview) -> None:
+        self._feed.add(preview)
+
+    def on_command(self, command: Actuation) -> None:
+        actuators = self._craft.actuators
+        applied = actuators.input_matrix @ actuators.values_of(command)
+        self._inputs.add(command.time + actuators.delay, applied)
+
+    def on_motion(self, motion: Motion) -> tuple[Estimate, Wrench] | None:
+        """Take a sample and give the new estimate. A late one is folded in without an output."""
+        history, settings = self._history, self._settings
+        elapsed = motion.time - history[-1].motion.time if history else math.inf
+        if not math.isfinite(motion.time) or abs(elapsed) <= SAME_INSTANT_S:
+            return None
+        if -settings.restart_s <= elapsed < 0:
+            self._fold_in(motion)
+            return None
+        with np.errstate(all="ignore"):
+            latest = self._next(history[-1], motion) if 0 < elapsed <= settings.restart_s else None
+        if latest is None or not latest.belief.finite():
+            if not np.isfinite(self._measured(motion) * self._variance).any():
+                return None
+            self.restarts += bool(history)
+            history.clear()
+            latest = self._first(motion)
+        history.append(latest)
+        while len(history) > 2 and history[1].motion.time < motion.time - settings.late_s:
+            del history[0]
+        estimate = self._estimate(latest)
+        return estimate, Wrench(estimate.time, estimate.remainder)
+
+    def status(self, now: float) -> Status:
+        counts = {"outliers": self.outliers, "late": self.late, "restarts": self.restarts}
+        values = {name: str(count) for name, count in counts.items()}
+        if not self._history:
+            return Status(now, "estimator", Level.STALE, "waiting for odom", values)
+        if self._history[-1].strikes.any():
+            return Status(now, "estimator", Level.WARN, "rejecting outliers", values)
+        return Status(now, "estimator", Level.OK, "tracking", values)
+
+    def _fold_in(self, late: Motion) -> None:
+        """Rewind to just before a late sample, and run forward again through the later ones."""
+        self.late += 1
+        history = self._history
+        place = bisect.bisect_left(history, late.time - SAME_INSTANT_S, key=lambda s: s.motion.time)
+        if place == 0 or history[place].motion.time - late.time <= SAME_INSTANT_S:
+            return
+        again = [late, *(snapshot.motion for snapshot in history[place:])]
+        del history[place:]
+        for motion in again:
+            history.append(self._next(history[-1], motion))
+
+    def _first(self, motion: Motion) -> _Snapshot:
+        pose = np.where(np.isfinite(motion.pose), motion.pose, 0.0)
+        mean, variance = self._model.initial(self._craft.at_rest(pose))
+        belief, strikes = Belief(mean, np.diag(variance)), np.zeros(self._channels.size)
+        return self._correct(_Snapshot(motion, belief, self._model.initial_power, strikes))
+
+    def _next(self, last: _Snapshot, motion: Motion) -> _Snapshot:
+        belief, start = last.belief, last.motion.time
+        pieces = list(self._inputs.pieces(start, motion.time, self._craft.longest_step))
+        middles = np.array([begin - start + duration / 2 for begin, duration, _ in pieces])
+        for (_, duration, u), w in zip(pieces, self._feed.ahead(start, middles), strict=True):
+            belief = belief.advanced(*self._model.step(belief.mean, u, w, last.power, duration))
+        power = last.power
+        if (memory := self._settings.disturbance.adaptation_s) is not None:
+            power = power - math.expm1((start - motion.time) / memory) * (
+                self._model.power(belief.mean) - power
+            )
+        return self._correct(_Snapshot(motion, belief, power, last.strikes))
+
+    def _correct(self, prior: _Snapshot) -> _Snapshot:
+        """Fuse the channels that pass the gate. One that keeps failing has really moved."""
+        belief, settings = prior.belief, self._settings
+        innovation = self._measured(prior.motion) - self._jacobian @ belief.mean
+        present = np.isfinite(innovation * self._variance)
+        innovation[~present] = 0.0
+        innovation[self._is_angle] = (innovation[self._is_angle] + np.pi) % (2 * np.pi) - np.pi
+        spread = belief.spread(self._jacobian, self._variance).diagonal()
+        outlying = present & (np.abs(innovation) > settings.gate * np.sqrt(spread))
+        strikes = np.where(present, (prior.strikes + 1) * outlying, prior.strikes)
+        self.outliers += int(outlying.any())
+        moved = outlying & (strikes > settings.patience)
+        if moved.any():
+            belief = self._loosened(belief, np.where(moved, innovation, 0.0))
+        used = present & (moved | ~outlying)
+        belief = belief.corrected(innovation[used], self._jacobian[used], self._variance[used])
+        self._model.confine(belief.mean)
+        return replace(prior, belief=belief, strikes=strikes * ~moved)
+
+    def _loosened(self, belief: Belief, jump: Array) -> Belief:
+        """Admit a jump in the pose, and a bump's change of speed, without blaming the waves."""
+        count = len(self._craft.axes)
+        doubt = np.zeros(self._model.size)
+        doubt[: 2 * count] = jump**2
+        doubt[count : 2 * count] += (jump[:count] / 0.2) ** 2
+        return Belief(belief.mean, belief.covariance + np.diag(doubt))
+
+    def _measured(self, motion: Motion) -> Array:
+        return np.concatenate([motion.pose, motion.twist])[self._channels]
+
+    def _estimate(self, snapshot: _Snapshot) -> Estimate:
+        time, mean = snapshot.motion.time, snapshot.belief.mean
+        state = mean[self._model.craft].copy()
+        (previewed,) = self._wave_force(state, self._feed.ahead(time, np.zeros(1))[0])
+        remainder, rate, bias, frequency = self._model.describe(mean)
+        names = self._craft.state_names
+        return Estimate(time, names, state, remainder, rate, bias, frequency, previewed.copy())
