@@ -1,0 +1,80 @@
+"""The stages in one process, without ROS: deterministic, and as fast as they can go."""
+
+import time
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from wavehold.records import topics
+from wavehold.records.topics import Listener, Topic
+from wavehold.signals import Readings
+from wavehold.stack.scenario import Scenario
+from wavehold.stack.wiring import SIMULATOR, Stage, Wiring, stages
+from wavehold.stack.world import World
+from wavehold.waves.seas import Sea
+
+
+class Pipeline:
+    """Delivers each signal to the stages wired to its topic, and to every listener."""
+
+    def __init__(self, scenario: Scenario, listeners: Iterable[Listener] = ()) -> None:
+        self.stages: dict[str, Stage] = {}
+        self._listeners = list(listeners)
+        self._routes: dict[Topic, list[tuple[Wiring, Callable[[Any], Any]]]] = defaultdict(list)
+        for wiring in stages(scenario):
+            self.attach(wiring, wiring.build(scenario))
+
+    def attach(self, wiring: Wiring, stage: Stage) -> None:
+        self.stages[wiring.name] = stage
+        for topic, method in wiring.inputs.items():
+            self._routes[topic].append((wiring, getattr(stage, method)))
+
+    def publish(self, topic: Topic, signal: Any) -> float:
+        """Run everything that follows from a signal; returns the seconds that the stages took."""
+        pending, busy = deque([(topic, signal)]), 0.0
+        while pending:
+            topic, signal = pending.popleft()
+            for listener in self._listeners:
+                listener(topic, signal)
+            started = time.perf_counter()
+            for wiring, method in self._routes[topic]:
+                pending.extend(wiring.route(method(signal)))
+            busy += time.perf_counter() - started
+        return busy
+
+    def report_status(self, now: float) -> None:
+        for stage in self.stages.values():
+            self.publish(topics.DIAGNOSTICS, stage.status(now))
+
+
+class Simulation:
+    """The pipeline in closed loop with the simulated world."""
+
+    def __init__(
+        self, scenario: Scenario, listeners: Iterable[Listener] = (), sea: Sea | None = None
+    ) -> None:
+        self.world = World(scenario, sea)
+        self.pipeline = Pipeline(scenario, listeners)
+        self.pipeline.attach(SIMULATOR, self.world)
+        self._reported = -1
+
+    def step(self) -> None:
+        """Take one sample and answer it."""
+        for topic, signal in self.world.advance():
+            busy = self.pipeline.publish(topic, signal)
+            if topic == topics.ODOM:
+                timing = Readings(signal.time, {"latency_ms": 1e3 * busy})
+                self.pipeline.publish(topics.TRUTH, timing)
+        if int(self.world.elapsed) > self._reported:
+            self._reported = int(self.world.elapsed)
+            self.pipeline.report_status(self.world.start + self.world.elapsed)
+
+    def run(self, progress: Callable[[float], None] | None = None) -> None:
+        """Step to the end, telling `progress` the simulated time."""
+        with threadpool_limits(1):  # the matrices are small, so threads only add overhead
+            while not self.world.finished:
+                self.step()
+                if progress is not None:
+                    progress(self.world.elapsed)
