@@ -1,0 +1,51 @@
+"""The processes of a ROS graph, derived from the wiring. `run` and the launch files start these.
+
+This module does not import ROS.
+"""
+
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from wavehold.stack.scenario import Scenario
+from wavehold.stack.wiring import stages
+
+PARENT_VARIABLE = "WAVEHOLD_PARENT"  # a node ends when the process with this id does
+
+NODE_ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+# A simulation must never reach a real vehicle.
+LOCAL_DISCOVERY = {
+    "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
+    "ROS_STATIC_PEERS": "",
+    "ROS_DISCOVERY_SERVER": "",
+}
+
+
+@dataclass(frozen=True)
+class Process:
+    """One node. The run is over when a process that `ends_run` exits."""
+
+    name: str
+    parameters: dict[str, str | bool]
+    ends_run: bool = False
+
+    @property
+    def command(self) -> list[str]:
+        """This interpreter finds wavehold however it was installed: colcon, wheel or checkout."""
+        return [sys.executable, "-m", "wavehold.ros.main", self.name]
+
+
+def simulated_graph(
+    scenario: Scenario, settings: Path, sim_time: bool = False, bag: Path | None = None
+) -> list[Process]:
+    """The stack and the simulator, for a scenario that is saved at `settings`."""
+    common: dict[str, str | bool] = {
+        "scenario": str(settings.resolve()),
+        "use_sim_time": sim_time,
+        "simulated": True,
+    }
+    graph = [Process(wiring.name, common) for wiring in stages(scenario)]
+    if bag is not None:
+        graph.append(Process("recorder", {**common, "bag": str(bag.resolve())}))
+    others = " ".join(process.name for process in graph)
+    return [Process("simulator", {**common, "wait_for": others}, ends_run=True), *graph]

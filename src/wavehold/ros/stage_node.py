@@ -1,0 +1,41 @@
+"""The node that runs any stage: it converts, calls and publishes."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from wavehold.ros.node import WaveholdNode
+from wavehold.ros.parameters import scenario_of, show_settings
+from wavehold.signals import Status
+from wavehold.stack.wiring import SIMULATOR, Wiring, stages
+
+
+class StageNode(WaveholdNode):
+    """With the parameter `simulated`, it expects the simulator among its peers."""
+
+    def __init__(self, wiring: Wiring, **options: Any) -> None:
+        super().__init__(wiring.name, **options)
+        self.wiring = wiring
+        self.scenario = scenario_of(self, ("simulated", "wait_for"))
+        self.stage: Any = wiring.build(self.scenario)
+        live = {key: getattr(self.stage, method) for key, method in wiring.live.items()}
+        show_settings(self, self.scenario, wiring.sections, live)
+
+        peers = stages(self.scenario) + ([SIMULATOR] if self.option("simulated", False) else [])
+        for topic in wiring.outputs:
+            self.advertise(topic, readers=sum(topic in peer.inputs for peer in peers))
+        for topic, method in wiring.inputs.items():
+            writers = sum(topic in peer.outputs for peer in peers)
+            # A slow stage falls behind while it works, and must then catch up without loss.
+            depth = 200 if wiring.slow else 10
+            self.listen(topic, partial(self.deliver, self.handler(method)), writers, depth)
+
+    def handler(self, method: str) -> Callable[[Any], Any]:
+        return getattr(self.stage, method)
+
+    def deliver(self, method: Callable[[Any], Any], signal: Any) -> None:
+        for topic, output in self.wiring.route(method(signal)):
+            self.publish(topic, output)
+
+    def status(self, now: float) -> Status:
+        return self.stage.status(now)
