@@ -56,7 +56,8 @@ class Estimator:
     """Tracks a craft from its motion samples, the commands it was given and the preview.
 
     The previewed wave enters the dynamics as a known input, so the force that the filter finds
-    is only the remainder. `outliers`, `late` and `restarts` count what it had to cope with.
+    is only the remainder. `outliers`, `late` and `restarts` count what it had to cope with,
+    and `log_likelihood` sums the log density of every innovation that it fused.
     """
 
     def __init__(self, craft: Craft, settings: EstimatorSettings, feed: PreviewFeed) -> None:
@@ -66,6 +67,7 @@ class Estimator:
         self._inputs = InputHistory(len(craft.actuators.axes), memory=2 * settings.restart_s)
         self._history: list[_Snapshot] = []
         self.outliers = self.late = self.restarts = 0
+        self.log_likelihood = 0.0
 
         axes = list(craft.axes)
         self._channels = np.r_[axes, np.add(axes, 6)]  # of pose and twist, in the state's order
@@ -160,7 +162,11 @@ class Estimator:
         if moved.any():
             belief = self._loosened(belief, np.where(moved, innovation, 0.0))
         used = present & (moved | ~outlying)
-        belief = belief.corrected(innovation[used], self._jacobian[used], self._variance[used])
+        belief, density = belief.corrected(
+            innovation[used], self._jacobian[used], self._variance[used]
+        )
+        # An outlier costs as much as an innovation at the gate, or rejecting all would score best.
+        self.log_likelihood += density - (present & ~used).sum() * settings.gate**2 / 2
         self._model.confine(belief.mean)
         return replace(prior, belief=belief, strikes=strikes * ~moved)
 
