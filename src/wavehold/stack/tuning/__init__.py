@@ -1,0 +1,1 @@
+"""Searches for settings: the baseline's gains, and the estimator's process noise."""
