@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wavehold.settings import setting
-from wavehold.signals import Array
+from wavehold.signals import Array, ComplexArray
 from wavehold.waves import spectra
 from wavehold.waves.components import Components
 
@@ -39,6 +39,9 @@ class SeaSettings:
     )
     current_m_s: tuple[float, ...] = setting((0.0, 0.0), "Steady flow (x, y).", "m/s", length=2)
     components: int = setting(300, "Waves drawn from a spectrum.", at_least=10, at_most=20000)
+    nonlinear: bool = setting(
+        False, "Evolve a long-crested sea to third order. A record is replayed as it is."
+    )
     file: str = setting("", "The measured elevation at the craft, for `kind: record`.")
 
 
@@ -112,14 +115,22 @@ def from_record(
     Zeros pad the record so that its end does not wrap into its start. The weakest waves, which
     together hold a millionth of the variance, are left out.
     """
-    size = int(1.1 * elevation.size)
-    amplitude = 2 * np.conj(np.fft.rfft(elevation - elevation.mean(), size))[1:-1] / size
+    amplitude, omega = decompose(elevation - elevation.mean(), period, 0.1, 1e-6)
+    waves = Components.free(1.0, omega, _headings(sea, omega.size, rng), depth)
+    return replace(waves, amplitude=amplitude / waves.phasors(*place, 0.0))
+
+
+def decompose(
+    elevation: Array, period: float, padding: float, neglected: float
+) -> tuple[ComplexArray, Array]:
+    """The (a, ω) of η = Re Σ a exp(−iωt), but for the `neglected` fraction of its variance."""
+    size = int((1 + padding) * elevation.size)
+    amplitude = 2 * np.conj(np.fft.rfft(elevation, size))[1:-1] / size
     omega = 2 * np.pi * np.fft.rfftfreq(size, period)[1:-1]
     weakest = np.argsort(np.abs(amplitude))
     variance = np.cumsum(np.abs(amplitude[weakest]) ** 2)
-    kept = np.sort(weakest[variance >= 1e-6 * variance[-1]])
-    waves = Components.free(1.0, omega[kept], _headings(sea, kept.size, rng), depth)
-    return replace(waves, amplitude=amplitude[kept] / waves.phasors(*place, 0.0))
+    kept = np.sort(weakest[variance >= neglected * variance[-1]])
+    return amplitude[kept], omega[kept]
 
 
 def _headings(sea: SeaSettings, count: int, rng: np.random.Generator) -> Array:
