@@ -18,6 +18,7 @@ Axis = Literal["x", "y", "z", "roll", "pitch", "yaw"]
 AXES: tuple[Axis, ...] = get_args(Axis)
 FORCE_NAMES = ("force_x", "force_y", "force_z", "moment_roll", "moment_pitch", "moment_yaw")
 PerAxis = dict[Axis, float]
+Mode = Literal["idle", "engaged", "degraded", "safe"]
 
 # Stamps closer than this are the same instant; a float resolves an epoch time to 0.24 µs.
 SAME_INSTANT_S = 1e-6
@@ -58,6 +59,41 @@ class Setpoint:
 
     time: float
     pose: Array
+
+
+@dataclass(frozen=True)
+class Fix:
+    """The world pose as motion capture sees it."""
+
+    time: float
+    pose: Array
+
+
+@dataclass(frozen=True)
+class Imu:
+    """Roll, pitch and yaw (rad), body rates (rad/s) and specific force (m/s², up at rest)."""
+
+    time: float
+    angles: Array
+    rates: Array
+    acceleration: Array
+
+
+@dataclass(frozen=True)
+class Pressure:
+    """The absolute pressure of the water."""
+
+    time: float
+    pascals: float
+
+
+@dataclass(frozen=True)
+class Battery:
+    """The pack's voltage and the current drawn from it; NaN if not measured."""
+
+    time: float
+    volts: float
+    amperes: float
 
 
 @dataclass(frozen=True)
@@ -155,6 +191,36 @@ class Readings:
 
     time: float
     values: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Supervision:
+    """The supervisor's state. It is `driving` while requests may reach the actuators.
+
+    `epoch` counts the accepted calls of `engage`, so that a bridge can tell a call from a restart.
+    """
+
+    time: float
+    mode: Mode
+    reason: str
+    epoch: int
+    driving: bool
+    simulated: bool
+
+
+@dataclass(frozen=True)
+class HardwareState:
+    """A bridge's word to the supervisor, as of the supervisor's `epoch`.
+
+    `obstacle` is why the hardware could not start now, and `fault` why it was stopped, by a
+    failure or by a pilot; each is empty if there is none. It follows commands while `active`.
+    """
+
+    time: float
+    obstacle: str
+    active: bool
+    fault: str
+    epoch: int
 
 
 class Level(IntEnum):

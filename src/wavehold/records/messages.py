@@ -3,10 +3,11 @@
 Nodes and bag writers share this one conversion, and it needs no ROS installation.
 """
 
+import json
 import math
 import struct
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cache
 from typing import Any
 
@@ -25,6 +26,7 @@ _NONE = np.empty(0)
 _ESTIMATED = ("remainder", "remainder_rate", "bias", "frequency", "previewed")
 _ESTIMATED_NAMES = [f"{part}_{axis}" for part in _ESTIMATED for axis in AXES]
 _POINT_TYPES = {7: "f4", 8: "f8"}  # sensor_msgs/PointField's FLOAT32 and FLOAT64
+_MALFORMED = (AssertionError, LookupError, TypeError, ValueError, SerdeError, struct.error)
 
 
 @cache
@@ -69,7 +71,7 @@ class Codec:
         try:
             message = typestore().deserialize_cdr(data, self.message_type)
             return self.read(seconds(message.header.stamp), message)
-        except (AssertionError, LookupError, ValueError, SerdeError, struct.error) as error:
+        except _MALFORMED as error:
             raise InputError(f"malformed {self.message_type}: {error}") from error
 
 
@@ -245,6 +247,40 @@ def _read_status(time: float, message: Any) -> signals.Status:
     return signals.Status(time, first.name, signals.Level(first.level), first.message, values)
 
 
+def _fields_codec(signal: type, name: str) -> Codec:
+    """A signal of plain fields as a diagnostic status, with each value in JSON."""
+
+    def write(state: Any) -> tuple[Any, ...]:
+        values = {key: json.dumps(value) for key, value in asdict(state).items() if key != "time"}
+        return _write_status(signals.Status(state.time, name, signals.Level.OK, "", values))
+
+    def read(time: float, message: Any) -> Any:
+        values = {pair.key: json.loads(pair.value) for pair in message.status[0].values}
+        return signal(time, **values)
+
+    return Codec("diagnostic_msgs/msg/DiagnosticArray", write, read)
+
+
+def _write_imu(imu: signals.Imu) -> tuple[Any, ...]:
+    orientation = new("geometry_msgs/Quaternion", *quaternion_of(*imu.angles.tolist()))
+    rates, acceleration = _vectors(np.r_[imu.rates, imu.acceleration])
+    unknown = np.zeros(9)
+    return header(imu.time, BODY_FRAME), orientation, unknown, rates, unknown, acceleration, unknown
+
+
+def _read_imu(time: float, message: Any) -> signals.Imu:
+    q, vectors = message.orientation, (message.angular_velocity, message.linear_acceleration)
+    angles = np.array(angles_of(q.x, q.y, q.z, q.w))
+    return signals.Imu(time, angles, *(np.array(_xyz(vector)) for vector in vectors))
+
+
+def _write_battery(battery: signals.Battery) -> tuple[Any, ...]:
+    # In sensor_msgs/BatteryState a discharge is negative, and what is not measured is NaN.
+    levels = (battery.volts, math.nan, -battery.amperes, *[math.nan] * 4)
+    cells = np.empty(0, dtype="f4")
+    return header(battery.time), *levels, 0, 0, 0, True, cells, cells, "", ""
+
+
 CODECS: dict[type, Codec] = {
     signals.Motion: Codec("nav_msgs/msg/Odometry", _write_motion, _read_motion),
     signals.Setpoint: Codec(
@@ -252,6 +288,24 @@ CODECS: dict[type, Codec] = {
         lambda s: (header(s.time, WORLD_FRAME), _pose(s.pose)),
         lambda time, m: signals.Setpoint(time, _read_pose(m.pose)),
     ),
+    signals.Fix: Codec(
+        "geometry_msgs/msg/PoseStamped",
+        lambda s: (header(s.time, WORLD_FRAME), _pose(s.pose)),
+        lambda time, m: signals.Fix(time, _read_pose(m.pose)),
+    ),
+    signals.Imu: Codec("sensor_msgs/msg/Imu", _write_imu, _read_imu),
+    signals.Pressure: Codec(
+        "sensor_msgs/msg/FluidPressure",
+        lambda s: (header(s.time, BODY_FRAME), s.pascals, 0.0),
+        lambda time, m: signals.Pressure(time, m.fluid_pressure),
+    ),
+    signals.Battery: Codec(
+        "sensor_msgs/msg/BatteryState",
+        _write_battery,
+        lambda time, m: signals.Battery(time, m.voltage, -m.current),
+    ),
+    signals.Supervision: _fields_codec(signals.Supervision, "supervisor"),
+    signals.HardwareState: _fields_codec(signals.HardwareState, "hardware"),
     signals.Wrench: Codec(
         "geometry_msgs/msg/WrenchStamped",
         lambda s: (header(s.time, BODY_FRAME), new("geometry_msgs/Wrench", *_vectors(s.force))),

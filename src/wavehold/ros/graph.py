@@ -4,7 +4,8 @@ This module does not import ROS.
 """
 
 import sys
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from wavehold.stack.scenario import Scenario
@@ -49,3 +50,14 @@ def simulated_graph(
         graph.append(Process("recorder", {**common, "bag": str(bag.resolve())}))
     others = " ".join(process.name for process in graph)
     return [Process("simulator", {**common, "wait_for": others}, ends_run=True), *graph]
+
+
+def hardware_graph(
+    scenario: Scenario, settings: Path, drivers: Sequence[Process], bag: Path | None = None
+) -> list[Process]:
+    """The stack, idle until `engage`, with `drivers`: bridges, sensor nodes and stand-ins."""
+    graph = [*drivers, *(Process(wiring.name, {}) for wiring in stages(scenario))]
+    if bag is not None:
+        graph.append(Process("recorder", {"bag": str(bag.resolve())}))
+    common: dict[str, str | bool] = {"scenario": str(settings.resolve()), "use_sim_time": False}
+    return [replace(process, parameters=common | process.parameters) for process in graph]

@@ -1,12 +1,14 @@
 """`wavehold-node NAME --ros-args ...`: runs one node until it is done or told to stop."""
 
 import gc
+import importlib
 import os
+import pkgutil
 import signal
 import sys
 import time
-from collections.abc import Callable
-from functools import partial
+from pathlib import Path
+from typing import Any
 
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
@@ -16,16 +18,9 @@ from threadpoolctl import threadpool_limits
 from wavehold.errors import InputError, suggest
 from wavehold.ros.graph import PARENT_VARIABLE
 from wavehold.ros.node import WaveholdNode
-from wavehold.ros.recorder_node import RecorderNode
-from wavehold.ros.simulator_node import SimulatorNode
 from wavehold.ros.stage_node import StageNode
 from wavehold.stack.wiring import STAGES
 
-NODES: dict[str, Callable[[], WaveholdNode]] = {
-    **{wiring.name: partial(StageNode, wiring) for wiring in STAGES},
-    "simulator": SimulatorNode,
-    "recorder": RecorderNode,
-}
 _DRAIN_S = 0.3  # for the last messages to leave, or to arrive
 
 
@@ -37,16 +32,31 @@ def main() -> int:
     # With rclpy's own handlers the context dies first, and a node could not publish its last word.
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
-        if name not in NODES:
-            raise InputError(f"there is no node '{name}'; {suggest(name, NODES)}")
         with threadpool_limits(1):
-            _spin(NODES[name](), stop)
+            _spin(create(name), stop)
     except InputError as error:
         print(f"wavehold {name}: {error}", file=sys.stderr)
         return 2
     finally:
         rclpy.try_shutdown()
     return 0
+
+
+def create(name: str) -> WaveholdNode:
+    """The one node class that the module `<name>_node` defines, or else the stage of that name."""
+    modules = [module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)])]
+    own = {m.removesuffix("_node") for m in modules if m.endswith("_node")} - {"stage"}
+    wirings = {wiring.name: wiring for wiring in STAGES}
+    if name in own:
+        module = importlib.import_module(f"wavehold.ros.{name}_node")
+        defined = (
+            c for c in vars(module).values() if getattr(c, "__module__", "") == module.__name__
+        )
+        kind: Any = next(c for c in defined if isinstance(c, type) and issubclass(c, WaveholdNode))
+        return kind()
+    if name not in wirings:
+        raise InputError(f"there is no node '{name}'; {suggest(name, {*own, *wirings})}")
+    return StageNode(wirings[name])
 
 
 def _spin(node: WaveholdNode, stop: list[int]) -> None:

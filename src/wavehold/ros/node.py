@@ -88,7 +88,7 @@ class WaveholdNode(Node):
             callback(data)
 
         # Sensor drivers often publish best-effort, which a reliable reader would never hear.
-        foreign = topic in (topics.ODOM, topics.GAUGES) and not writers
+        foreign = topic in (topics.ODOM, topics.GAUGES, topics.MOCAP) and not writers
         reliability = ReliabilityPolicy.BEST_EFFORT if foreign else ReliabilityPolicy.RELIABLE
         self._expected_writers[topic], self._received[topic] = writers, 0
         self._inputs[topic] = self.create_subscription(

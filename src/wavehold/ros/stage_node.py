@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from wavehold.ros.node import WaveholdNode
 from wavehold.ros.parameters import scenario_of, show_settings
@@ -17,7 +17,7 @@ class StageNode(WaveholdNode):
         super().__init__(wiring.name, **options)
         self.wiring = wiring
         self.scenario = scenario_of(self, ("simulated", "wait_for"))
-        self.stage: Any = wiring.build(self.scenario)
+        self.stage = cast(Any, wiring.build(self.scenario))
         live = {key: getattr(self.stage, method) for key, method in wiring.live.items()}
         show_settings(self, self.scenario, wiring.sections, live)
 
@@ -29,12 +29,19 @@ class StageNode(WaveholdNode):
             # A slow stage falls behind while it works, and must then catch up without loss.
             depth = 200 if wiring.slow else 10
             self.listen(topic, partial(self.deliver, self.handler(method)), writers, depth)
+        if wiring.tick_s and self.option("simulated", False):
+            self.stage.simulate()
+        elif wiring.tick_s:
+            self.every(wiring.tick_s, lambda: self.emit(self.stage.tick(self.now())))
 
-    def handler(self, method: str) -> Callable[[Any], Any]:
+    def handler(self, method: str) -> Callable[..., Any]:
         return getattr(self.stage, method)
 
-    def deliver(self, method: Callable[[Any], Any], signal: Any) -> None:
-        for topic, output in self.wiring.route(method(signal)):
+    def deliver(self, method: Callable[..., Any], signal: Any) -> None:
+        self.emit(method(signal, self.now()) if self.wiring.tick_s else method(signal))
+
+    def emit(self, result: Any) -> None:
+        for topic, output in self.wiring.route(result):
             self.publish(topic, output)
 
     def status(self, now: float) -> Status:

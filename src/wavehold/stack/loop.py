@@ -11,20 +11,28 @@ from wavehold.records import topics
 from wavehold.records.topics import Listener, Topic
 from wavehold.signals import Readings
 from wavehold.stack.scenario import Scenario
-from wavehold.stack.wiring import SIMULATOR, Stage, Wiring, stages
+from wavehold.stack.wiring import SIMULATOR, SUPERVISOR, Stage, Wiring, stages
 from wavehold.stack.world import World
 from wavehold.waves.seas import Sea
 
 
 class Pipeline:
-    """Delivers each signal to the stages wired to its topic, and to every listener."""
+    """Delivers each signal to the stages wired to its topic, and to every listener.
 
-    def __init__(self, scenario: Scenario, listeners: Iterable[Listener] = ()) -> None:
-        self.stages: dict[str, Stage] = {}
+    With `hardware`, the supervisor waits for a bridge and for `engage`, and needs `tick`.
+    """
+
+    def __init__(
+        self, scenario: Scenario, listeners: Iterable[Listener] = (), hardware: bool = False
+    ) -> None:
+        self.stages: dict[str, Any] = {}
+        self._now: float | None = None
         self._listeners = list(listeners)
-        self._routes: dict[Topic, list[tuple[Wiring, Callable[[Any], Any]]]] = defaultdict(list)
+        self._routes: dict[Topic, list[tuple[Wiring, Callable[..., Any]]]] = defaultdict(list)
         for wiring in stages(scenario):
             self.attach(wiring, wiring.build(scenario))
+        if not hardware:
+            self.stages[SUPERVISOR.name].simulate()
 
     def attach(self, wiring: Wiring, stage: Stage) -> None:
         self.stages[wiring.name] = stage
@@ -40,9 +48,24 @@ class Pipeline:
                 listener(topic, signal)
             started = time.perf_counter()
             for wiring, method in self._routes[topic]:
-                pending.extend(wiring.route(method(signal)))
+                now = signal.time if self._now is None else self._now
+                result = method(signal, now) if wiring.tick_s else method(signal)
+                pending.extend(wiring.route(result))
             busy += time.perf_counter() - started
         return busy
+
+    def tick(self, now: float) -> None:
+        """Set the clock and run the watchdogs. Until then, each signal's stamp is the time."""
+        self._now = now
+        self._emit(self.stages[SUPERVISOR.name].tick(now))
+
+    def engage(self, wanted: bool, now: float) -> None:
+        """What the `engage` service does. Raises `RefusedError` if the supervisor refuses."""
+        self._emit(self.stages[SUPERVISOR.name].engage(wanted, now))
+
+    def _emit(self, result: Any) -> None:
+        for topic, signal in SUPERVISOR.route(result):
+            self.publish(topic, signal)
 
     def report_status(self, now: float) -> None:
         for stage in self.stages.values():

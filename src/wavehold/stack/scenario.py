@@ -10,11 +10,13 @@ from wavehold.control.controller import Law
 from wavehold.control.pd import PdSettings
 from wavehold.control.problem import MpcSettings
 from wavehold.control.reference import ReferenceSettings
+from wavehold.control.supervisor_limits import SupervisorSettings
 from wavehold.craft.base import Craft
 from wavehold.craft.catalogue import craft_class
 from wavehold.errors import InputError
 from wavehold.estimation.estimator import EstimatorSettings
 from wavehold.estimation.forecaster import ForecasterSettings
+from wavehold.links.ardusub.settings import ArduSubSettings
 from wavehold.settings import setting
 from wavehold.signals import PerAxis
 from wavehold.stack.sensors import SensorSettings
@@ -68,6 +70,8 @@ class Scenario:
     pd: PdSettings = field(default_factory=PdSettings)
     reference: ReferenceSettings = field(default_factory=ReferenceSettings)
     allocator: AllocatorSettings = field(default_factory=AllocatorSettings)
+    supervisor: SupervisorSettings = field(default_factory=SupervisorSettings)
+    ardusub: ArduSubSettings = field(default_factory=ArduSubSettings)
     report: ReportSettings = field(default_factory=ReportSettings)
 
     def __post_init__(self) -> None:

@@ -6,12 +6,13 @@ from typing import Any, Protocol
 
 from wavehold.control.allocation import Allocator
 from wavehold.control.controller import FORECASTING_LAWS, ControlLaw, Controller
+from wavehold.control.supervisor import TICK_S, Supervisor
 from wavehold.craft.base import Craft
 from wavehold.estimation.estimator import Estimator
 from wavehold.estimation.forecaster import Forecaster
 from wavehold.records import topics
 from wavehold.records.topics import Topic
-from wavehold.signals import Status, six
+from wavehold.signals import AXES, Status, six
 from wavehold.stack.scenario import Scenario
 from wavehold.stack.world import World
 from wavehold.waves.feed import PreviewFeed
@@ -32,6 +33,8 @@ class Wiring:
     its node shows as parameters; `live` names the method that takes a change of one at run time.
     A `slow` stage is outside the chain from motion to command. List the input that triggers a
     stage last: when several messages wait, a node takes them in this order.
+    A stage with a `tick_s` has watchdogs: its `tick(now)` is called that often, and its inputs'
+    methods take `now` after the signal.
     """
 
     name: str
@@ -42,6 +45,7 @@ class Wiring:
     wanted: Callable[[Scenario], bool] = lambda scenario: True
     live: Mapping[str, str] = field(default_factory=dict)
     slow: bool = False
+    tick_s: float | None = None
 
     def route(self, result: Any) -> Iterator[tuple[Topic, Any]]:
         """Pair what a method returned with the topics that carry it."""
@@ -70,12 +74,36 @@ def _controller(scenario: Scenario) -> Controller:
     return Controller(craft, law, scenario.period, six(scenario.setpoint), _feed(scenario, craft))
 
 
+def _supervisor(scenario: Scenario) -> Supervisor:
+    craft, poses = scenario.model(), scenario.estimator.pose_noise
+    used = [axis for axis in craft.axes if AXES[axis] in poses | scenario.estimator.twist_noise]
+    needed = [axis if AXES[axis] in poses else axis + 6 for axis in used]
+    return Supervisor(craft, scenario.supervisor, six(scenario.setpoint), needed)
+
+
 SIMULATOR = Wiring(
     "simulator",
     World,
     {topics.COMMAND: "on_command", topics.SETPOINT: "on_setpoint"},
     (topics.TRUTH, topics.ACTUATORS, topics.GAUGES, topics.PREVIEW, topics.ODOM),
     ("plant", "sea", "sensors", "simulation"),
+)
+
+SUPERVISOR = Wiring(
+    "supervisor",
+    _supervisor,
+    {
+        topics.HARDWARE: "on_hardware",
+        topics.SETPOINT: "on_setpoint",
+        topics.ODOM: "on_motion",
+        topics.ESTIMATE: "on_estimate",
+        topics.WRENCH: "on_wrench",
+        topics.SOLVER: "on_readings",
+        topics.REQUEST: "on_request",
+    },
+    (topics.COMMAND, topics.SUPERVISION, topics.SETPOINT),
+    ("supervisor",),
+    tick_s=TICK_S,
 )
 
 STAGES = (
@@ -123,10 +151,11 @@ STAGES = (
         "allocator",
         lambda s: Allocator(s.model().actuators, s.allocator),
         {topics.WRENCH: "on_wrench", topics.LIMITS: "on_limits"},
-        (topics.COMMAND, topics.REACH),
+        (topics.REQUEST, topics.REACH),
         ("allocator",),
         live={"allocator.disabled": "disable"},
     ),
+    SUPERVISOR,
 )
 
 

@@ -1,0 +1,1 @@
+"""Drivers for real hardware, and stand-ins that speak the same protocols."""

@@ -1,0 +1,1 @@
+"""A BlueROV2 over MAVLink. North-east-down exists only inside this package."""
