@@ -1,0 +1,1 @@
+"""Linear hydrodynamics: coefficients from BEM solvers, and the models made from them."""
