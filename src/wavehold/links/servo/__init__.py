@@ -1,0 +1,1 @@
+"""A position drive on a serial line: SmartMotor or TMCL. See docs/servo.md."""
