@@ -9,6 +9,7 @@ from wavehold.records.bag_writer import BagWriter
 from wavehold.records.topics import Topic
 from wavehold.ros.node import WaveholdNode
 from wavehold.ros.parameters import scenario_of
+from wavehold.signals import Level, Status
 from wavehold.stack.wiring import SIMULATOR, stages
 
 
@@ -26,8 +27,26 @@ class RecorderNode(WaveholdNode):
             writers = sum(topic in peer.outputs for peer in peers)
             self.listen_raw(topic, partial(self._record, topic), writers, depth=1000)
 
+    def status(self, now: float) -> Status:
+        """A disk that fails is reported, and does not end the run."""
+        bag = self._bag
+        level, message = Level.OK, "recording"
+        if bag.failure:
+            level, message = Level.ERROR, str(bag.failure)
+        elif bag.dropped:
+            level, message = Level.WARN, "the disk was too slow, and messages were dropped"
+        if level != Level.OK:
+            self.get_logger().error(message, throttle_duration_sec=30.0)
+        values = {"dropped": str(bag.dropped), "backlog bytes": str(bag.backlog_bytes)}
+        return Status(now, self.get_name(), level, message, values)
+
     def close(self) -> None:
-        self._bag.close()
+        try:
+            self._bag.close()
+        except OSError as error:
+            self.get_logger().error(f"{error}; what came before can still be read")
+        if self._bag.dropped:
+            self.get_logger().error(f"{self._bag.dropped} messages were not recorded")
 
     def _record(self, topic: Topic, data: bytes) -> None:
         self._bag.write(topic, data, self.get_clock().now().nanoseconds)

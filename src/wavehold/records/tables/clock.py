@@ -25,8 +25,8 @@ def clock_columns(table: Table) -> list[Column]:
         column
         for column in table.columns
         if column.dates
-        or _TIME_NAME.fullmatch(column.short_name) and _mostly_rises(column.values)
-        or _COUNT_NAME.fullmatch(column.short_name) and _is_even(column.values)
+        or (_TIME_NAME.fullmatch(column.short_name) and _mostly_rises(column.values))
+        or (_COUNT_NAME.fullmatch(column.short_name) and _is_even(column.values))
     ]  # fmt: skip
 
 

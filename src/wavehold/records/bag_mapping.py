@@ -1,0 +1,206 @@
+"""Turns the topics of other software into wavehold's signals."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from wavehold.errors import InputError
+from wavehold.records import topics
+from wavehold.records.bag_storage import RawMessage
+from wavehold.records.bag_stream import Bag
+from wavehold.records.bag_types import decode
+from wavehold.records.messages import CODECS, seconds
+from wavehold.records.topics import Topic
+from wavehold.rotations import angles_of
+from wavehold.signals import Actuation, Array, Gauges, Motion
+
+_GRAVITY = 9.80665
+_FRESH_S = 0.1  # how far from a motion sample another sensor's may lie, and still join it
+_OTHER_CLOCK_S = 1.0  # more than any delay in transport
+_TYPES = {
+    "odometry": ("Odometry",),
+    "pose": ("PoseStamped", "PoseWithCovarianceStamped"),
+    "imu": ("Imu",),
+    "pressure": ("FluidPressure",),
+}
+
+
+@dataclass(frozen=True)
+class TopicMap:
+    """Which topics of a bag hold what. Frames are those of docs/conventions.md."""
+
+    odometry: str = ""
+    pose: str = ""
+    imu: str = ""
+    pressure: str = ""
+    surface_pressure_pa: float = 101_325.0  # 0 for a gauge pressure
+    water_density: float = 1025.0  # kg/m³
+    # For each topic of plain numbers, the (x, y) in m of each number in its messages.
+    gauges: Mapping[str, Sequence[tuple[float, float]]] = field(default_factory=dict)
+    gauge_scale: float = 1.0  # metres per unit
+    # For each topic of plain numbers, the actuator that each number commands.
+    commands: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    command_quantity: Literal["effort", "position"] = "effort"
+    command_scale: float = 1.0  # N or m per unit
+
+
+class Translator:
+    """Follows a `TopicMap`, message by message. A map that does not fit the bag is refused."""
+
+    def __init__(self, bag: Bag, mapping: TopicMap, own_odometry: str = "") -> None:
+        self._bag, self._map = bag, mapping
+        named = {role: getattr(mapping, role) for role in _TYPES}
+        self._roles = {self._typed(name, role): role for role, name in named.items() if name}
+        self._leader = next(iter(self._roles), own_odometry)  # each of its messages makes a Motion
+        self._held: dict[str, Motion] = {}
+        self._gauges = _Round(bag, mapping.gauges, "positions")
+        self._commands = _Round(bag, mapping.commands, "actuators")
+        self._last_command = np.full(len(self._commands.labels), np.nan)
+        self.inputs = {*self._roles, *self._gauges.slots, *self._commands.slots}
+        mapped = {topics.ODOM: self._roles, topics.GAUGES: mapping.gauges}
+        self.outputs = {t for t, m in (mapped | {topics.COMMAND: mapping.commands}).items() if m}
+        self._shifts = {name: self._shift(name) for name in sorted(self.inputs)}
+
+    def translate(self, raw: RawMessage) -> list[tuple[Topic, Any]]:
+        name, message = raw.connection.topic, decode(raw)
+        time = _time_of(raw, message) + self._shifts[name]
+        if name in self._roles:
+            self._held[name] = self._partial_motion(name, time, message)
+            return [(topics.ODOM, self._joined(time))] if name == self._leader else []
+        found: list[tuple[Topic, Any]] = []
+        for at, values in self._gauges.add(name, time, message):
+            points = np.column_stack([self._gauges.labels, values * self._map.gauge_scale])
+            found.append((topics.GAUGES, Gauges(at, points)))
+        for at, values in self._commands.add(name, time, message):
+            # A command stands until the next one.
+            held = np.where(np.isnan(values), self._last_command, values * self._map.command_scale)
+            self._last_command, names = held, tuple(self._commands.labels)
+            command = Actuation(at, names, np.nan_to_num(held), self._map.command_quantity)
+            found.append((topics.COMMAND, command))
+        return found
+
+    def _typed(self, name: str, role: str) -> str:
+        name = self._bag.topic_named(name)
+        if (kind := self._bag.types[name]).rpartition("/")[2] not in _TYPES[role]:
+            fits = [n for n, k in self._bag.types.items() if k.rpartition("/")[2] in _TYPES[role]]
+            raise InputError(
+                f"{name} is {kind}, and the {role} must be {' or '.join(_TYPES[role])}; "
+                f"the bag has {', '.join(fits) or 'none'}"
+            )
+        return name
+
+    def _shift(self, name: str) -> float:
+        """What brings a topic that keeps a clock of its own onto that of the motion."""
+
+        def lead(topic: str) -> float:
+            raw = self._bag.first[topic]
+            try:
+                return _time_of(raw, decode(raw)) - raw.received_ns / 10**9
+            except InputError:
+                return 0.0
+
+        shift = lead(self._leader) - lead(name) if self._leader else 0.0
+        if abs(shift) < _OTHER_CLOCK_S:
+            return 0.0
+        self._bag.warn(f"{name} was moved by {shift:+.3f} s, onto the clock of {self._leader}")
+        return shift
+
+    def _partial_motion(self, name: str, time: float, message: Any) -> Motion:
+        role, pose, twist = self._roles[name], np.full(6, np.nan), np.full(6, np.nan)
+        if role == "odometry":
+            motion = CODECS[Motion].read(time, message)
+            motion.pose[3:] += 0 * self._angles(name, message.pose.pose.orientation)
+            return motion
+        if role == "pose":
+            inner = getattr(message.pose, "pose", message.pose)
+            pose[:3] = inner.position.x, inner.position.y, inner.position.z
+            pose[3:] = self._angles(name, inner.orientation)
+        elif role == "imu":  # REP 145: a covariance that starts with −1 marks an absent part
+            if message.orientation_covariance[0] >= 0:
+                pose[3:] = self._angles(name, message.orientation)
+            if message.angular_velocity_covariance[0] >= 0:
+                rates = message.angular_velocity
+                twist[3:] = rates.x, rates.y, rates.z
+        else:
+            excess = message.fluid_pressure - self._map.surface_pressure_pa
+            pose[2] = -excess / (self._map.water_density * _GRAVITY)
+            if pose[2] > 2.0:
+                self._bag.warn(f"{name} is far below the surface pressure; is it absolute, in Pa?")
+        return Motion(time, pose, twist)
+
+    def _angles(self, name: str, q: Any) -> Array:
+        if 0.9 < math.hypot(q.x, q.y, q.z, q.w) < 1.1:
+            return np.array(angles_of(q.x, q.y, q.z, q.w))
+        self._bag.warn(f"{name} has quaternions that are not rotations; they count as unmeasured")
+        return np.full(3, np.nan)
+
+    def _joined(self, time: float) -> Motion:
+        """The leader's sample, completed by the others. Each sample is used once, as a filter
+        expects. Depth comes from pressure alone if that is mapped, so that its datum is one."""
+        pose, twist = np.full(6, np.nan), np.full(6, np.nan)
+        for name, role in self._roles.items():
+            if role == "pressure":
+                pose[2] = np.nan
+            part = self._held.pop(name, None)
+            if part and abs(part.time - time) <= _FRESH_S:
+                pose = np.where(np.isnan(pose), part.pose, pose)
+                twist = np.where(np.isnan(twist), part.twist, twist)
+        return Motion(time, pose, twist)
+
+
+class _Round:
+    """Gathers one message from each of several topics of plain numbers into one vector.
+
+    A round ends when every topic has spoken or one speaks again. A silent topic leaves NaN.
+    """
+
+    def __init__(self, bag: Bag, labels: Mapping[str, Sequence[Any]], what: str) -> None:
+        self.labels: list[Any] = []
+        self.slots: dict[str, slice] = {}
+        for given, own in labels.items():
+            name = bag.topic_named(given)
+            try:
+                size = _numbers(decode(bag.first[name])).size
+            except InputError as error:
+                raise InputError(f"{name} ({bag.types[name]}) cannot be mapped: {error}") from error
+            if size and size != len(own):
+                raise InputError(
+                    f"{name} carries {size} numbers; give as many {what}, not {len(own)}"
+                )
+            self.slots[name] = slice(len(self.labels), len(self.labels) + len(own))
+            self.labels += own
+        self._heard: dict[str, tuple[float, Array]] = {}
+
+    def add(self, name: str, time: float, message: Any) -> list[tuple[float, Array]]:
+        if name not in self.slots:
+            return []
+        values, slot = _numbers(message), self.slots[name]
+        if values.size != slot.stop - slot.start:
+            raise InputError(f"it has {values.size} numbers, not {slot.stop - slot.start}")
+        stale = any(abs(time - heard) > _FRESH_S for heard, _ in self._heard.values())
+        ended = [self._end()] if stale or name in self._heard else []
+        self._heard[name] = time, values
+        return [*ended, self._end()] if len(self._heard) == len(self.slots) else ended
+
+    def _end(self) -> tuple[float, Array]:
+        heard, self._heard = self._heard, {}
+        vector = np.full(len(self.labels), np.nan)
+        for name, (_, values) in heard.items():
+            vector[self.slots[name]] = values
+        return sum(time for time, _ in heard.values()) / len(heard), vector
+
+
+def _numbers(message: Any) -> Array:
+    values = np.atleast_1d(getattr(message, "data", None))
+    if values.dtype.kind not in "fiu":
+        raise InputError("it must hold plain numbers, such as std_msgs/Float64 or an array of them")
+    return values[getattr(getattr(message, "layout", None), "data_offset", 0) :].astype(float)
+
+
+def _time_of(raw: RawMessage, message: Any) -> float:
+    """The message's own stamp; or, if it has none, when the recorder received it."""
+    stamp = seconds(message.header.stamp) if hasattr(message, "header") else 0.0
+    return stamp or raw.received_ns / 10**9
