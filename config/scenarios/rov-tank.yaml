@@ -4,7 +4,7 @@ version: 1
 rate_hz: 20
 setpoint: {z: -1.0}                    # published: Walker et al. 2021
 site: {depth_m: 2.0, density: 1000.0}  # published: the same
-sea: js02
+sea: {kind: jonswap, height_m: 0.4, period_s: 2.0, nonlinear: true}  # published: its JS02
 
 craft:
   kind: rov
@@ -31,19 +31,21 @@ estimator:  # assumed, then adjusted on seeds from 100 up
     period_s: 2.0
     force: {x: 8.0, y: 8.0, z: 8.0, roll: 0.3, pitch: 0.3, yaw: 0.3}
     bias_drift: {x: 0.1, y: 0.1, z: 0.1, roll: 0.005, pitch: 0.005, yaw: 0.005}
-    white_force: {x: 0.1, y: 0.1, z: 0.1, roll: 0.015, pitch: 0.015, yaw: 0.015}
+    white_force: {x: 0.05, y: 0.05, z: 0.05, roll: 0.015, pitch: 0.015, yaw: 0.015}
+    bandwidth: 0.07
     gain_uncertainty: 0.2
+    gain_axes: [x, y, z]
 
 mpc:  # assumed, then adjusted on seeds from 100 up
   horizon_s: 1.0
   steps: 10
-  pose_scale: {x: 0.002, y: 0.002, z: 0.002, roll: 0.03, pitch: 0.03, yaw: 0.03}
-  effort_scale: {x: 20.0, y: 20.0, z: 20.0, roll: 2.0, pitch: 2.0, yaw: 2.0}
-  slew_scale: {x: 100.0, y: 100.0, z: 100.0, roll: 5.0, pitch: 5.0, yaw: 5.0}
+  pose_scale: {x: 0.001, y: 0.001, z: 0.001, roll: 0.03, pitch: 0.03, yaw: 0.03}
+  effort_scale: {x: 40.0, y: 40.0, z: 60.0, roll: 2.0, pitch: 2.0, yaw: 2.0}
+  slew_scale: {x: 600.0, y: 400.0, z: 900.0, roll: 5.0, pitch: 5.0, yaw: 5.0}
   lower: {roll: -0.6, pitch: -0.6}
   upper: {roll: 0.6, pitch: 0.6, z: -0.15}
 
 pd:
-  kp: {x: 200.0, y: 200.0, z: 300.0, roll: 2.0, pitch: 2.0, yaw: 2.0}
-  kd: {x: 120.0, y: 120.0, z: 200.0, roll: 1.5, pitch: 1.5, yaw: 1.5}
+  kp: {x: 150.0, y: 150.0, z: 230.0, roll: 2.0, pitch: 2.0, yaw: 2.0}
+  kd: {x: 220.0, y: 220.0, z: 340.0, roll: 1.5, pitch: 1.5, yaw: 1.5}
   ki: {x: 20.0, y: 20.0, z: 30.0}

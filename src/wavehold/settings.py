@@ -14,6 +14,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal, TypeVar, cast
 
+import yaml
+
 from wavehold.errors import InputError, suggest
 
 Section = TypeVar("Section")
@@ -130,6 +132,7 @@ def _convert(value: Any, kind: Any, declaration: Declaration, key: str) -> Any:
                 item, arguments[1], declaration, f"{key}.{name}"
             )
             for name, item in value.items()
+            if item is not None  # how a file takes back a name from the one that it extends
         }
     if origin is tuple:
         if not isinstance(value, list | tuple):
@@ -166,3 +169,30 @@ def _shown(value: Any) -> str:
     if isinstance(value, list | tuple | Mapping):
         return "a section" if isinstance(value, Mapping) else "a list"
     return repr(value)[:60]
+
+
+class _StrictLoader(yaml.SafeLoader):
+    """YAML silently keeps the last of two equal keys, which would drop a user's setting."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    problem = f"'{key.value}' is given twice"
+                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+def parse_yaml(text: str | bytes, origin: str) -> Any:
+    """Plain data from YAML; an error names the `origin` and the line."""
+    try:
+        return yaml.load(text, _StrictLoader)
+    except yaml.MarkedYAMLError as error:
+        line = f" at line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        raise InputError(f"{origin} is not valid YAML{line}: {error.problem}") from error
+    except yaml.YAMLError as error:
+        raise InputError(f"{origin} is not UTF-8 or UTF-16 text; save it as UTF-8") from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{origin} is not valid YAML: {error}") from error

@@ -46,6 +46,7 @@ class Kernel:
     """
 
     def __init__(self, function: ca.Function) -> None:
+        self.function = function
         self._buffer, self._evaluate = function.buffer()
         self._inputs = [_storage(function.sparsity_in(i)) for i in range(function.n_in())]
         self._outputs = [_storage(function.sparsity_out(i)) for i in range(function.n_out())]

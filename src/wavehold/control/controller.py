@@ -27,6 +27,7 @@ from wavehold.signals import (
     Readings,
     Setpoint,
     Status,
+    Supervision,
     Wrench,
     interpolate,
     pose_difference,
@@ -71,8 +72,9 @@ class Controller:
         self._free, self._actuated = list(craft.axes), list(actuators.axes)
         weakest = np.minimum(actuators.upper, -actuators.lower)
         self._pd = Pd(law.pd, authority=np.abs(actuators.effect) @ weakest / 2)
+        self._is_actuated = np.isin(np.arange(6), self._actuated)
         self._reference, self._setpoint = Reference(law.reference, setpoint), setpoint
-        self._setpoint_changed = False
+        self._setpoint_changed, self._driving = False, True
         self._inputs = InputHistory(len(self._actuated))
         self._trim = np.zeros(len(self._actuated))
         self._waiting: Estimate | None = None
@@ -90,6 +92,9 @@ class Controller:
     def on_setpoint(self, setpoint: Setpoint) -> None:
         if np.isfinite(setpoint.pose).all() and not np.array_equal(setpoint.pose, self._setpoint):
             self._setpoint, self._setpoint_changed = setpoint.pose, True
+
+    def on_supervision(self, state: Supervision) -> None:
+        self._driving = state.driving
 
     def on_preview(self, preview: Preview) -> None:
         self._feed.add(preview)
@@ -154,17 +159,15 @@ class Controller:
     def _follow_setpoint(self, now: float, pose: Array) -> float:
         """Keep the reference path up to date, and return the time since the last sample."""
         elapsed, self._last_time = now - self._last_time, now
-        resumed = not 0 <= elapsed <= _RESUME_S
+        resumed = not (self._driving and 0 <= elapsed <= _RESUME_S)
+        if not self._driving:  # nothing may build up that would kick when commands flow
+            self._pd.integral[:], self._trim[:] = 0.0, 0.0
         if resumed and np.isfinite(pose).all():
             self._reference.hold(np.where(self._is_actuated, pose, self._setpoint))
         if resumed or self._setpoint_changed:
             self._reference.move(self._setpoint, now)
             self._setpoint_changed = False
         return 0.0 if resumed else elapsed
-
-    @property
-    def _is_actuated(self) -> Array:
-        return np.isin(np.arange(6), self._actuated).astype(float)
 
     def _solve(
         self,

@@ -16,6 +16,9 @@ class PdSettings:
     kp: PerAxis = setting({}, "Proportional gain.", "N/m, N m/rad")
     kd: PerAxis = setting({}, "Derivative gain.", "N s/m, N m s/rad")
     ki: PerAxis = setting({}, "Integral gain, against steady forces.", "N/(m s)", at_least=0.0)
+    on_pressure_depth: bool = setting(
+        False, "As the baseline, trust the pressure depth with its waves, as a depth hold does."
+    )
 
 
 class Pd:

@@ -34,9 +34,14 @@ class Actuators:
         return self.effect[list(self.axes)]
 
     @cached_property
+    def sharing_matrix(self) -> Array:
+        """Turns the input u into the least-norm actuator values that give it."""
+        return np.linalg.pinv(self.input_matrix)
+
+    @cached_property
     def wrench_matrix(self) -> Array:
         """Turns the input u into all six components, with its side effects on the other axes."""
-        return self.effect @ np.linalg.pinv(self.input_matrix)
+        return self.effect @ self.sharing_matrix
 
     def realisable(self, values: Array) -> Array:
         """The nearest values that the actuators can hold."""

@@ -8,9 +8,11 @@ import casadi as ca
 import numpy as np
 
 from wavehold.craft.actuators import Actuators
+from wavehold.craft.kinematics import rotation
 from wavehold.signals import AXES, Array, ComplexArray
 from wavehold.symbolic import Kernel, Symbol, runge_kutta
 from wavehold.waves.components import Components
+from wavehold.waves.dispersion import GRAVITY
 from wavehold.waves.seas import Site
 
 _RATE_NAMES = ("u", "v", "w", "p", "q", "r")
@@ -67,6 +69,13 @@ class Craft(ABC):
         """The six-axis pose and twist that a perfect sensor would report."""
         count = len(self.axes)
         return self.spread(x[:count]), self.spread(x[count : 2 * count])
+
+    def specific_force(self, x: Symbol, rate: Symbol) -> Symbol:
+        """What an accelerometer at the origin reads, given ẋ: v̇ + ω × v + Rᵀ g, in m/s²."""
+        count = len(self.axes)
+        pose, twist = self.spread(x[:count]), self.spread(x[count : 2 * count])
+        acceleration = self.spread(rate[count : 2 * count])[:3] + ca.cross(twist[3:], twist[:3])
+        return acceleration + GRAVITY * rotation(pose[3:])[2, :].T
 
     def actuator_values(self, state: Array, delivered: Array) -> Array:
         """What `actuators/state` reports, given the steady value of the command in force."""

@@ -53,6 +53,11 @@ class RovSettings:
     mass_scale: float = setting(1.0, "Factor on every mass and inertia.", above=0.0)
     damping_scale: float = setting(1.0, "Factor on all damping.", at_least=0.0)
     froude_krylov: bool = setting(True, "Include the force of the undisturbed wave pressure.")
+    relative_flow: bool = setting(
+        True,
+        "Include the loads of moving through the water. A model that dead-reckons in an unknown "
+        "flow leaves them to the remainder, or its filter would take them for news of the speed.",
+    )
     ideal_thrust_n: float | None = setting(
         None, "Replace the T200s by ideal thrusters with this limit.", "N", above=0.0
     )
@@ -101,6 +106,8 @@ class Rov(Craft):
         velocity, spin = twist[:3], twist[3:]
         to_world = rotation(pose[3:])
         flow, flow_acceleration = to_world.T @ w[0:3], to_world.T @ w[3:6]
+        if not self.settings.relative_flow:
+            flow = velocity
         up = to_world[2, :].T
         relative = ca.vertcat(velocity - flow, spin)
         thrust = x[2 * len(self.axes) :] if self.internal_states else u
@@ -137,6 +144,14 @@ class Rov(Craft):
 
     def current_channels(self, current: Array) -> Array:
         return np.r_[current, np.zeros(len(self.wave_channels) - 2)]
+
+    def actuator_values(self, state: Array, delivered: Array) -> Array:
+        """Each thruster's force: what is still missing of the wrench is shared out least-norm."""
+        if not self.internal_states:
+            return delivered
+        matrix = self.actuators.input_matrix
+        missing = matrix @ delivered - state[2 * len(self.axes) :]
+        return delivered - self.actuators.sharing_matrix @ missing
 
     def _strip_moment(self, heave_through_water: Symbol, shear: Symbol) -> Symbol:
         """Roll and pitch moments ∫ F(s) s ds of Morison's force (Walker et al. 2021, Eqs. 7-8).

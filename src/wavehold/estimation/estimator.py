@@ -2,20 +2,24 @@
 
 import bisect
 import math
+from collections import deque
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from wavehold.craft.actuators import InputHistory
 from wavehold.craft.base import Craft
-from wavehold.estimation.disturbance import AugmentedModel, DisturbanceSettings
+from wavehold.errors import InputError
+from wavehold.estimation.disturbance import AugmentedModel, DisturbanceSettings, SensorErrorSettings
 from wavehold.estimation.kalman import Belief
+from wavehold.estimation.observation import Observation
 from wavehold.settings import setting
 from wavehold.signals import (
     SAME_INSTANT_S,
     Actuation,
     Array,
     Estimate,
+    Imu,
     Level,
     Motion,
     PerAxis,
@@ -26,6 +30,8 @@ from wavehold.signals import (
 )
 from wavehold.waves.feed import PreviewFeed
 
+_IMU_AGE_S = 0.03  # an older sample no longer tells the present force
+
 
 @dataclass(frozen=True)
 class EstimatorSettings:
@@ -33,6 +39,7 @@ class EstimatorSettings:
 
     pose_noise: PerAxis = setting({}, "Standard deviation of the pose.", "m, rad", above=0.0)
     twist_noise: PerAxis = setting({}, "Standard deviation of the twist.", "m/s, rad/s", above=0.0)
+    acceleration_noise: float = setting(0.05, "The same of the accelerometer.", "m/s²", above=0.0)
     gate: float = setting(6.0, "An innovation beyond this many deviations is an outlier.", above=0)
     patience: int = setting(3, "Outliers in a row after which the sensor is believed.", at_least=1)
     late_s: float = setting(0.5, "How late a sample may be and still count.", "s", at_least=0.0)
@@ -40,6 +47,7 @@ class EstimatorSettings:
         5.0, "A longer gap in the samples restarts the filter.", "s", above=0
     )
     disturbance: DisturbanceSettings = field(default_factory=DisturbanceSettings)
+    sensor_errors: SensorErrorSettings = field(default_factory=SensorErrorSettings)
 
 
 @dataclass(frozen=True)
@@ -50,6 +58,7 @@ class _Snapshot:
     belief: Belief
     power: Array
     strikes: Array
+    waves: Array = field(default_factory=lambda: np.empty(0))
 
 
 class Estimator:
@@ -58,11 +67,18 @@ class Estimator:
     The previewed wave enters the dynamics as a known input, so the force that the filter finds
     is only the remainder. `outliers`, `late` and `restarts` count what it had to cope with,
     and `log_likelihood` sums the log density of every innovation that it fused.
+    With `raw_depth` the depth and its rate keep the wave head, as an autopilot's do.
     """
 
-    def __init__(self, craft: Craft, settings: EstimatorSettings, feed: PreviewFeed) -> None:
+    def __init__(
+        self, craft: Craft, settings: EstimatorSettings, feed: PreviewFeed, raw_depth: bool = False
+    ) -> None:
+        if settings.sensor_errors.wave_head_m and 2 not in craft.axes:
+            raise InputError("estimator.sensor_errors.wave_head_m needs a craft that heaves")
         self._craft, self._settings, self._feed = craft, settings, feed
-        self._model = AugmentedModel(craft, settings.disturbance)
+        self._model = AugmentedModel(craft, settings.disturbance, settings.sensor_errors)
+        self._observe, self._raw_depth = Observation(craft, self._model), raw_depth
+        self._imu: deque[Imu] = deque(maxlen=200)
         self._wave_force = craft.wave_force
         self._inputs = InputHistory(len(craft.actuators.axes), memory=2 * settings.restart_s)
         self._history: list[_Snapshot] = []
@@ -70,14 +86,17 @@ class Estimator:
         self.log_likelihood = 0.0
 
         axes = list(craft.axes)
-        self._channels = np.r_[axes, np.add(axes, 6)]  # of pose and twist, in the state's order
+        accelerometer = [12, 13, 14] if settings.sensor_errors.acceleration_bias else []
+        self._channels = np.array([*axes, *np.add(axes, 6), *accelerometer])  # in `_measured`
         noise = np.r_[six(settings.pose_noise, np.nan), six(settings.twist_noise, np.nan)]
-        self._variance = noise[self._channels] ** 2
+        self._variance = np.r_[noise, [settings.acceleration_noise] * 3][self._channels] ** 2
         self._is_angle = (self._channels >= 3) & (self._channels < 6)
-        self._jacobian = np.eye(self._channels.size, self._model.size)
 
     def on_preview(self, preview: Preview) -> None:
         self._feed.add(preview)
+
+    def on_imu(self, imu: Imu) -> None:
+        self._imu.append(imu)
 
     def on_command(self, command: Actuation) -> None:
         actuators = self._craft.actuators
@@ -150,11 +169,14 @@ class Estimator:
     def _correct(self, prior: _Snapshot) -> _Snapshot:
         """Fuse the channels that pass the gate. One that keeps failing has really moved."""
         belief, settings = prior.belief, self._settings
-        innovation = self._measured(prior.motion) - self._jacobian @ belief.mean
+        time = prior.motion.time
+        waves = self._feed.ahead(time, np.zeros(1))[0]
+        expected, jacobian = self._observe(belief.mean, self._inputs.at(time), waves)
+        innovation = self._measured(prior.motion) - expected
         present = np.isfinite(innovation * self._variance)
         innovation[~present] = 0.0
         innovation[self._is_angle] = (innovation[self._is_angle] + np.pi) % (2 * np.pi) - np.pi
-        spread = belief.spread(self._jacobian, self._variance).diagonal()
+        spread = belief.spread(jacobian, self._variance).diagonal()
         outlying = present & (np.abs(innovation) > settings.gate * np.sqrt(spread))
         strikes = np.where(present, (prior.strikes + 1) * outlying, prior.strikes)
         self.outliers += int(outlying.any())
@@ -162,29 +184,37 @@ class Estimator:
         if moved.any():
             belief = self._loosened(belief, np.where(moved, innovation, 0.0))
         used = present & (moved | ~outlying)
-        belief, density = belief.corrected(
-            innovation[used], self._jacobian[used], self._variance[used]
-        )
+        belief, density = belief.corrected(innovation[used], jacobian[used], self._variance[used])
         # An outlier costs as much as an innovation at the gate, or rejecting all would score best.
         self.log_likelihood += density - (present & ~used).sum() * settings.gate**2 / 2
         self._model.confine(belief.mean)
-        return replace(prior, belief=belief, strikes=strikes * ~moved)
+        return replace(prior, belief=belief, waves=waves, strikes=strikes * ~moved)
 
     def _loosened(self, belief: Belief, jump: Array) -> Belief:
         """Admit a jump in the pose, and a bump's change of speed, without blaming the waves."""
         count = len(self._craft.axes)
         doubt = np.zeros(self._model.size)
-        doubt[: 2 * count] = jump**2
+        doubt[: 2 * count] = jump[: 2 * count] ** 2
         doubt[count : 2 * count] += (jump[:count] / 0.2) ** 2
+        if jump[2 * count :].any():  # only a force can move an accelerometer for long
+            doubt[self._model.bias] = self._model.initial_power
         return Belief(belief.mean, belief.covariance + np.diag(doubt))
 
     def _measured(self, motion: Motion) -> Array:
-        return np.concatenate([motion.pose, motion.twist])[self._channels]
+        """The pose, the twist and the newest fresh acceleration, in the channels' order."""
+        earlier = (s for s in reversed(self._imu) if s.time <= motion.time + SAME_INSTANT_S)
+        imu = next(earlier, None)
+        fresh = imu is not None and motion.time - imu.time < _IMU_AGE_S
+        acceleration = imu.acceleration if imu and fresh else np.full(3, np.nan)
+        return np.concatenate([motion.pose, motion.twist, acceleration])[self._channels]
 
     def _estimate(self, snapshot: _Snapshot) -> Estimate:
         time, mean = snapshot.motion.time, snapshot.belief.mean
         state = mean[self._model.craft].copy()
-        (previewed,) = self._wave_force(state, self._feed.ahead(time, np.zeros(1))[0])
+        (previewed,) = self._wave_force(state, snapshot.waves)
+        if self._raw_depth:
+            heave = self._craft.axes.index(2)
+            state[[heave, heave + len(self._craft.axes)]] -= self._model.wave_head(mean)
         remainder, rate, bias, frequency = self._model.describe(mean)
         names = self._craft.state_names
         return Estimate(time, names, state, remainder, rate, bias, frequency, previewed.copy())

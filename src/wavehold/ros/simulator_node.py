@@ -85,7 +85,8 @@ class SimulatorNode(StageNode):
             clock.clock.sec, clock.clock.nanosec = divmod(nanoseconds(self.stage.elapsed), 10**9)
             self._clock_out.publish(clock)
         if not self._lockstep:
-            outputs.reverse()  # the chain should not queue behind the bookkeeping
+            # The chain should not queue behind the bookkeeping.
+            outputs.sort(key=lambda output: output[0] not in (topics.IMU, topics.ODOM))
         self._sampled = time.monotonic()
         for topic, signal in outputs:
             self._unanswered = signal.time if topic == topics.ODOM else self._unanswered

@@ -17,6 +17,8 @@ from wavehold.errors import InputError
 from wavehold.estimation.estimator import EstimatorSettings
 from wavehold.estimation.forecaster import ForecasterSettings
 from wavehold.links.ardusub.settings import ArduSubSettings
+from wavehold.links.daq_settings import DaqSettings
+from wavehold.links.servo.settings import ServoSettings
 from wavehold.settings import setting
 from wavehold.signals import PerAxis
 from wavehold.stack.sensors import SensorSettings
@@ -72,6 +74,8 @@ class Scenario:
     allocator: AllocatorSettings = field(default_factory=AllocatorSettings)
     supervisor: SupervisorSettings = field(default_factory=SupervisorSettings)
     ardusub: ArduSubSettings = field(default_factory=ArduSubSettings)
+    servo: ServoSettings = field(default_factory=ServoSettings)
+    daq: DaqSettings = field(default_factory=DaqSettings)
     report: ReportSettings = field(default_factory=ReportSettings)
 
     def __post_init__(self) -> None:

@@ -8,7 +8,7 @@ import yaml
 
 from wavehold.errors import InputError, suggest
 from wavehold.resources import config_dir
-from wavehold.settings import merge
+from wavehold.settings import merge, parse_yaml
 from wavehold.stack.scenario import Scenario
 
 SCENARIO_VERSION = 1
@@ -39,7 +39,7 @@ def save_scenario(scenario: Scenario, path: Path) -> None:
 
 def sea_values(sea: str, folder: Path = Path()) -> dict[str, Any]:
     """The `sea` settings for a named sea, or for the path of a measured record."""
-    named = _read(config_dir() / "seas.yaml")
+    named = read_settings(config_dir() / "seas.yaml")
     if sea.lower() in named:
         return named[sea.lower()]
     if not (path := folder / Path(sea).expanduser()).is_file():
@@ -54,7 +54,7 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
         key, equals, text = assignment.partition("=")
         if not equals or not key.strip():
             raise InputError(f"'{assignment}' is not KEY=VALUE, as in mpc.horizon_s=1.5")
-        changes = merge(changes, {key.strip(): _parse_yaml(text, f"the value of {key}")})
+        changes = merge(changes, {key.strip(): parse_yaml(text, f"the value of {key}")})
     return changes
 
 
@@ -72,7 +72,7 @@ def _layered(path: Path, above: tuple[Path, ...]) -> dict[str, Any]:
     """A file's values, laid over those of the file that it extends."""
     if path.resolve() in above:
         raise InputError(f"{path} extends itself; break the circle of 'extends'")
-    values = {"name": path.stem, **_read(path)}
+    values = {"name": path.stem, **read_settings(path)}
     if isinstance(values.get("sea"), str):
         values["sea"] = sea_values(values["sea"], path.parent)
     parent = values.pop("extends", None)
@@ -84,42 +84,17 @@ def _layered(path: Path, above: tuple[Path, ...]) -> dict[str, Any]:
     return merge(_layered(_locate(str(parent), path.parent), (*above, path.resolve())), values)
 
 
-def _read(path: Path) -> dict[str, Any]:
+def read_settings(path: Path, newest: int = SCENARIO_VERSION) -> dict[str, Any]:
+    """The keys of a YAML file whose format version is at most `newest`."""
     if path.stat().st_size > _LARGEST_FILE_BYTES:
-        raise InputError(f"{path} is over 1 MB, so it is not a scenario; check the path")
-    values = _parse_yaml(path.read_bytes(), str(path))
+        raise InputError(f"{path} is over 1 MB, so it holds no settings; check the path")
+    values = parse_yaml(path.read_bytes(), str(path))
     if not isinstance(values, dict):
         raise InputError(f"{path} holds no settings; start it with 'extends: rov-tank'")
     version = values.pop("version", 1)
-    if version not in range(1, SCENARIO_VERSION + 1):
+    if version not in range(1, newest + 1):
         raise InputError(
             f"{path} has format version {version!r} and this wavehold reads up to "
-            f"{SCENARIO_VERSION}; upgrade wavehold"
+            f"{newest}; upgrade wavehold"
         )
     return values
-
-
-class _StrictLoader(yaml.SafeLoader):
-    """YAML silently keeps the last of two equal keys, which would drop a user's setting."""
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
-        seen = set()
-        for key, _ in node.value:
-            if isinstance(key, yaml.ScalarNode):
-                if key.value in seen:
-                    problem = f"'{key.value}' is given twice"
-                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
-                seen.add(key.value)
-        return super().construct_mapping(node, deep)
-
-
-def _parse_yaml(text: str | bytes, origin: str) -> Any:
-    try:
-        return yaml.load(text, _StrictLoader)
-    except yaml.MarkedYAMLError as error:
-        line = f" at line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(f"{origin} is not valid YAML{line}: {error.problem}") from error
-    except yaml.YAMLError as error:
-        raise InputError(f"{origin} is not UTF-8 or UTF-16 text; save it as UTF-8") from error
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{origin} is not valid YAML: {error}") from error

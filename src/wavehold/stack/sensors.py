@@ -1,11 +1,12 @@
 """Simulated sensors: what the stack gets in place of the truth."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from wavehold.settings import setting
 from wavehold.signals import Array, Gauges, Motion, PerAxis, six
+from wavehold.stack.vehicle_sensors import VehicleSensorSettings
 from wavehold.waves.seas import Sea
 
 
@@ -25,6 +26,7 @@ class SensorSettings:
     outliers: float = setting(
         0.0, "Fraction of motion samples with 50 times the noise.", at_least=0.0, at_most=1.0
     )
+    vehicle: VehicleSensorSettings = field(default_factory=VehicleSensorSettings)
 
 
 class Sensors:

@@ -65,7 +65,8 @@ def _previewer(scenario: Scenario) -> Previewer:
 
 def _estimator(scenario: Scenario) -> Estimator:
     craft = scenario.model()
-    return Estimator(craft, scenario.estimator, _feed(scenario, craft))
+    raw_depth = scenario.controller == "pd" and scenario.pd.on_pressure_depth
+    return Estimator(craft, scenario.estimator, _feed(scenario, craft), raw_depth)
 
 
 def _controller(scenario: Scenario) -> Controller:
@@ -85,7 +86,7 @@ SIMULATOR = Wiring(
     "simulator",
     World,
     {topics.COMMAND: "on_command", topics.SETPOINT: "on_setpoint"},
-    (topics.TRUTH, topics.ACTUATORS, topics.GAUGES, topics.PREVIEW, topics.ODOM),
+    (topics.TRUTH, topics.ACTUATORS, topics.GAUGES, topics.PREVIEW, topics.IMU, topics.ODOM),
     ("plant", "sea", "sensors", "simulation"),
 )
 
@@ -121,7 +122,12 @@ STAGES = (
     Wiring(
         "estimator",
         _estimator,
-        {topics.COMMAND: "on_command", topics.PREVIEW: "on_preview", topics.ODOM: "on_motion"},
+        {
+            topics.COMMAND: "on_command",
+            topics.PREVIEW: "on_preview",
+            topics.IMU: "on_imu",
+            topics.ODOM: "on_motion",
+        },
         (topics.ESTIMATE, topics.DISTURBANCE),
         ("craft", "estimator"),
     ),
@@ -137,6 +143,7 @@ STAGES = (
         "controller",
         _controller,
         {
+            topics.SUPERVISION: "on_supervision",
             topics.PREVIEW: "on_preview",
             topics.SETPOINT: "on_setpoint",
             topics.COMMAND: "on_command",

@@ -25,7 +25,9 @@ from wavehold.signals import (
 from wavehold.stack.scenario import Scenario
 from wavehold.stack.sea_source import make_sea
 from wavehold.stack.sensors import Sensors
+from wavehold.stack.vehicle_sensors import VehicleSensors
 from wavehold.symbolic import Kernel
+from wavehold.waves.dispersion import GRAVITY
 from wavehold.waves.outlook import channel_names, outlook
 from wavehold.waves.seas import Sea
 
@@ -40,19 +42,23 @@ class World:
     """Steps the plant from sample to sample. Its stamps count from `start`; the sea's from zero."""
 
     def __init__(self, scenario: Scenario, sea: Sea | None = None) -> None:
-        sea_rng, sensor_rng = np.random.default_rng(scenario.simulation.seed).spawn(2)
+        sea_rng, sensor_rng, vehicle_rng = np.random.default_rng(scenario.simulation.seed).spawn(3)
         self.sea = sea or make_sea(scenario, sea_rng)
         self.plant = plant = scenario.true_plant()
         self.start = 0.0
         self._scenario = scenario
         self._sensors = Sensors(scenario.sensors, sensor_rng)
+        self._vehicle = VehicleSensors(scenario.sensors.vehicle, vehicle_rng)
         self._setpoint = six(scenario.setpoint)
         self.state = plant.at_rest(self._setpoint + six(scenario.simulation.start))
         self._last_pose = self.state[: len(plant.axes)]
         self._step = plant.stepper()
-        x, _, w, _ = plant.symbols()
-        self._motion = Kernel.of("motion", [x, w], plant.motion(x, w))
-        self._longest = min(plant.longest_step, max(_LONGEST_STEP_S, scenario.period / 4))
+        x, u, w, d = plant.symbols()
+        felt = plant.specific_force(x, plant.dynamics(x, u, w, 0 * d))
+        self._motion = Kernel.of("motion", [x, u, w], [*plant.motion(x, w), felt])
+        self.wave_head = 0.0  # the waves' pressure at the craft, in metres of water
+        self.specific_force = np.array([0.0, 0.0, GRAVITY])
+        self.longest_step = min(plant.longest_step, max(_LONGEST_STEP_S, scenario.period / 4))
         self._current = plant.current_channels(np.array(scenario.sea.current_m_s))
         self._commands = InputHistory(len(plant.actuators.names))
         self._samples = 0
@@ -84,14 +90,21 @@ class World:
         channels, elevation, power = self._integrate(self.next_elapsed)
         self._samples += 1
         time = self.start + self.elapsed
-        truth = Motion(time, *(part.copy() for part in self._motion(self.state, channels)))
-        values = self.plant.actuator_values(self.state, self._commands.at(self.elapsed))
+        delivered = self._commands.at(self.elapsed)
+        seen = self._motion(self.state, self.plant.actuators.input_matrix @ delivered, channels)
+        pose, twist, self.specific_force = (part.copy() for part in seen)
+        truth = Motion(time, pose, twist)
+        values = self.plant.actuator_values(self.state, delivered)
+        sample = self._sensors.motion(self._vehicle.seen(truth, self.elapsed, self.wave_head))
+        has_imu = self._scenario.sensors.vehicle.acceleration_noise is not None
+        imu = self._vehicle.imu(sample, self.specific_force) if sample and has_imu else None
         outputs = [
             (topics.TRUTH, self._truth(truth, channels, elevation, power)),
             (topics.ACTUATORS, self.plant.actuators.actuation(time, values)),
             (topics.GAUGES, self._sensors.gauges(self.sea, self.elapsed, time)),
             (topics.PREVIEW, self._known_sea(time)),
-            (topics.ODOM, self._sensors.motion(truth)),
+            (topics.IMU, imu),
+            (topics.ODOM, sample),
         ]
         return [(topic, signal) for topic, signal in outputs if signal is not None]
 
@@ -101,25 +114,34 @@ class World:
     def _integrate(self, until: float) -> tuple[Array, float, float]:
         """Returns the wave channels and elevation at the end, and the mean power absorbed."""
         plant, waves, count = self.plant, self.sea.at_craft, len(self.plant.axes)
-        pieces = list(self._commands.pieces(self.elapsed, until, self._longest))
+        pieces = list(self._commands.pieces(self.elapsed, until, self.longest_step))
         times = np.array([*(start + duration / 2 for start, duration, _ in pieces), until])
         # The craft moves little in one sample, so the sea is taken at one place: half-way.
         pose, free = self._setpoint.copy(), list(plant.axes)
         pose[free] = 1.5 * self.state[:count] - 0.5 * self._last_pose
-        transfer = np.vstack([plant.wave_transfer(waves, pose), np.ones(waves.omega.size)])
+        head = waves.pressure_transfer(pose[2], density=1 / GRAVITY)
+        transfer = np.vstack([plant.wave_transfer(waves, pose), head, np.ones(waves.omega.size)])
         response = waves.response(transfer, pose[0], pose[1], times)
-        channels = response[:, :-1] + self._current
-        actuated, work = [count + free.index(axis) for axis in plant.actuators.axes], 0.0
+        channels, self.wave_head = response[:, :-2] + self._current, float(response[-1, -2])
+        work = 0.0
         self._last_pose = self.state[:count]
         for (_, duration, delivered), w in zip(pieces, channels, strict=False):
             u = plant.actuators.input_matrix @ delivered
             after = self._step(self.state, u, w, 0.0, duration)[0].copy()
-            work += duration * float(u @ (self.state[actuated] + after[actuated])) / 2
+            if self._scenario.report.headline == "mean_power_w":
+                ends = self._power(self.state, delivered) + self._power(after, delivered)
+                work += duration * ends / 2
             self.state = after
         if not np.abs(self.state).max() < 1e9:
             raise DivergedError(f"the simulated craft diverged at {until:.1f} s")
         self.elapsed = until
         return channels[-1], response[-1, -1], -work / self._scenario.period
+
+    def _power(self, state: Array, delivered: Array) -> float:
+        """What the actuators put into the craft, in W, by the force that really acts."""
+        plant, count = self.plant, len(self.plant.axes)
+        wrench = plant.actuators.effect @ plant.actuator_values(state, delivered)
+        return float(wrench[list(plant.axes)] @ state[count : 2 * count])
 
     def _truth(self, motion: Motion, channels: Array, elevation: float, power: float) -> Readings:
         error = pose_difference(motion.pose, self._setpoint)
