@@ -37,7 +37,7 @@ class Daq:
         self._lowest, self._highest = (_spread(groups, ends) for ends in zip(*ranges, strict=True))
         self._tare: list[Array] | None = [] if np.isnan(self._zero).any() else None
         self._clock = ClockMap(settings.clock_drift)
-        self._first = self._due = self._heard = -math.inf
+        self._first = self._due = self._heard = self._refused_at = -math.inf
         self._width: int | None = None
         self._lost: list[int] = []
         self._lag = 0.0
@@ -68,6 +68,8 @@ class Daq:
             message = "taking the zeros; keep the water still"
         elif self._lost:
             message = f"no valid reading in column {', '.join(map(str, self._lost))}"
+        elif now - self._refused_at < _SILENT_S:
+            message = f"a line was refused: {self.complaint}"
         elif self._lag > _LATE_S:
             message = (
                 f"lines arrive {self._lag:.2f} s late; "
@@ -96,6 +98,7 @@ class Daq:
                 raise InputError(f"the time in column {settings.time_column} does not advance")
         except InputError as error:
             self.refused, self.complaint = self.refused + 1, str(error)
+            self._refused_at = arrival
             return None
         readings[(readings < self._lowest) | (readings > self._highest)] = np.nan
         self._lost = [c for c, x in zip(self._columns, readings, strict=True) if math.isnan(x)]
@@ -122,7 +125,7 @@ class Daq:
         return True
 
     def _motion(self, time: float, rises: Array, measured: Array) -> Motion | None:
-        """A string at y rises by z + y sin(roll); with more than two, that is a least-squares fit."""
+        """A string at y rises by z + y sin(roll); the fit is by least squares."""
         pose, sound = np.full(6, np.nan), np.isfinite(rises)
         y = np.array(self._settings.pots.y_m, dtype=float)[sound]
         if y.size > 1 and np.ptp(y) > 0:

@@ -1,5 +1,6 @@
 """From a DAQ's bytes to rows of numbers, and from its clock to ours."""
 
+import csv
 import math
 import re
 
@@ -28,14 +29,16 @@ class LineSplitter:
             lines, self._mid_line = lines[1:], False
         if len(self._rest) > _LONGEST_LINE_BYTES:
             self._rest, self._mid_line = b"", True
-        return [line.decode("utf-8-sig", "replace") for line in lines if line.strip()]
+        whole = (line for line in lines if line.strip() and len(line) <= _LONGEST_LINE_BYTES)
+        return [line.decode("utf-8-sig", "replace") for line in whole]
 
 
 def split_fields(line: str, delimiter: str) -> list[str]:
     """A line's fields, trimmed and unquoted, with decimal points."""
     if delimiter == "auto":
         delimiter = next(name for name, mark in _DELIMITERS.items() if not mark or mark in line)
-    fields = line.split(_DELIMITERS[delimiter])
+    mark = _DELIMITERS[delimiter]
+    fields = next(csv.reader([line.replace("\0", "?")], delimiter=mark)) if mark else line.split()
     return [field.strip().strip("\"'").replace(",", ".").replace("−", "-") for field in fields]
 
 

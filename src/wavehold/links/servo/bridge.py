@@ -41,7 +41,7 @@ class Servo:
         self._script: Script[None] | None = None
         self._step: Step | None = None
         self._reading: Reading | None = None
-        self._trouble, self._fault = "not connected yet", ""
+        self._trouble = "not connected yet"
         self._target = 0
         self._heard = self._tried = self._thorough_at = -math.inf
         self._missed, self._cycle_s = 0, 0.0
@@ -75,7 +75,7 @@ class Servo:
         elif starting and self.obstacle:
             return self._halt(self.obstacle)
         elif starting:
-            self._script, self._fault = self._start(), ""
+            self._script = self._start()
             self._step = next(self._script)
         try:
             if self._connected:
@@ -102,7 +102,8 @@ class Servo:
         self._halt("")
         self._disconnect("closed")
 
-    def status(self, now: float) -> Status:
+    def status(self, now: float, fault: str = "") -> Status:
+        """`fault` is the one that the interlock still holds."""
         reading, drive = self._reading, self._drive
         values = {"homed": str(self._homed).lower(), "bad replies": str(self._missed)}
         if reading is None:
@@ -111,7 +112,7 @@ class Servo:
         if self.position is not None:
             values["position_m"] = f"{self.position:.4f}"
         state = "following" if self.active else "starting" if self._script else "stopped"
-        fault = self.obstacle or self._fault or ", ".join(reading.faults)
+        fault = self.obstacle or fault or ", ".join(reading.faults)
         slow = self._cycle_s > self._period and "a cycle takes longer than the control period"
         warning = baud_warning(drive, self._period) or slow or ", ".join(reading.warnings)
         level = Level.ERROR if fault else Level.WARN if warning else Level.OK
@@ -220,7 +221,7 @@ class Servo:
         return fault
 
     def _halt(self, fault: str) -> str:
-        self._script, self.active, self._fault = None, False, fault
+        self._script, self.active = None, False
         for _ in range(_STOP_TRIES * self._connected):
             with suppress(LineError, DriveError):
                 self._drive.stop()

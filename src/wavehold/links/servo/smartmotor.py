@@ -8,8 +8,8 @@ are read back, and anything alarming is read twice. The user variables y and z a
 import re
 from functools import partial
 
-from wavehold.links.servo.drive import Drive, DriveError, Profile, Reading, named_bits, whole
 from wavehold.links.serial_port import BITS_PER_BYTE, NoReplyError, Port
+from wavehold.links.servo.drive import Drive, DriveError, Profile, Reading, named_bits, whole
 from wavehold.links.servo.settings import ServoSettings
 
 BAUD_RATES = (2400, 4800, 9600, 19200, 38400, 57600, 115200)
@@ -28,6 +28,7 @@ _WORD_1_FAULTS = {12: "positive software limit passed", 13: "negative software l
 _ALARMING = sum(1 << bit for bit in _FAULTS) + sum(_SWITCHES.values())
 _REPLY = re.compile(rb"(.* )?(-?\d{1,10})\r", re.DOTALL)
 _BAUD_CHANGE_S = 0.05
+_EVERY_MOTOR = b"\x80"
 _TRIES = 3
 
 
@@ -113,7 +114,7 @@ class SmartMotor(Drive):
         self._tell(f"PT={position}", "G")
 
     def stop(self) -> None:
-        self._tell("", "X")  # the space ends whatever noise came before
+        self.port.write(self._afresh("X"))
 
     def read(self, thorough: bool = True) -> Reading:
         position, word = self._ask("RPA"), self._ask("RW(0)")
@@ -130,7 +131,7 @@ class SmartMotor(Drive):
     def _greet(self) -> None:
         """Have a fresh number sent back: all that comes before it is late, or noise."""
         self._tag = self._tag % 9000 + 1001
-        request, answer = self._framed("", f"y={self._tag}", "Ry"), b"%d\r" % self._tag
+        request, answer = self._afresh(f"y={self._tag}", "Ry"), b"%d\r" % self._tag
         self.port.ask(request, lambda got: answer in got or None, self.settings.reply_timeout_s)
         self._in_step = True
 
@@ -139,6 +140,10 @@ class SmartMotor(Drive):
 
     def _framed(self, *commands: str) -> bytes:
         return self._address + "".join(f"{command} " for command in commands).encode()
+
+    def _afresh(self, *commands: str) -> bytes:
+        """After noise, which may have begun a command or passed for another motor's address."""
+        return (b"" if self._address else _EVERY_MOTOR) + self._framed("", *commands)
 
     def _tell(self, *commands: str) -> None:
         self.port.write(self._framed(*commands))

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import partial
 
-from wavehold.links.servo.drive import Drive, DriveError, Profile, Reading, named_bits, whole
 from wavehold.links.serial_port import NoReplyError, Port
+from wavehold.links.servo.drive import Drive, DriveError, Profile, Reading, named_bits, whole
 from wavehold.links.servo.settings import AxisParameter, ServoSettings
 
 FRAME_BYTES = 9

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from wavehold.links.serial_port import BITS_PER_BYTE
 
 _STEP_S = 0.002
+_TRACE_STEPS = 5000
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,7 @@ class StandIn(ABC):
     def __init__(self, rail: Rail, place: float = 0.0) -> None:
         self.carriage = Carriage(rail, place)
         self.time = self._booted = -math.inf
+        self.trace: deque[tuple[float, float]] = deque(maxlen=_TRACE_STEPS)  # time and place
         self._incoming: deque[tuple[float, int]] = deque()
         self._outgoing: deque[tuple[float, int, int]] = deque()
         self._power_up()
@@ -114,8 +116,11 @@ class StandIn(ABC):
 
     def _move(self, until: float) -> None:
         while self.carriage.moving and self._stepped + _STEP_S <= until:
+            if not self.carriage.speed:
+                self.trace.append((self._stepped, self.carriage.place))
             self._stepped = self.time = self._stepped + _STEP_S
             self.carriage.step(_STEP_S)
+            self.trace.append((self.time, self.carriage.place))
             self._watch()
         self.time = max(self.time, until)
         if not self.carriage.moving:

@@ -1,0 +1,127 @@
+"""A bridge and a stand-in drive joined by a cable in virtual time."""
+
+import math
+
+import pytest
+
+from wavehold import settings
+from wavehold.links.serial_port import LineError, Port
+from wavehold.links.servo.bridge import Servo
+from wavehold.links.servo.settings import ServoSettings
+from wavehold.links.servo.standin.build import make_standin
+
+TRAVEL, PERIOD = (-0.2, 0.2), 0.05
+DRIVES = {
+    "smartmotor": {"protocol": "smartmotor"},
+    "stepper": {"protocol": "tmcl", "tmcl": {"module": "TMCM-1260"}},
+    "brushless": {
+        "protocol": "tmcl",
+        "tmcl": {"module": "TMCM-1636", "counts_per_rev": 4096, "current": 2000},
+    },
+}
+
+
+class Cable(Port):
+    """Hands over one byte at a time, so every reply is split. `to_*` can damage the bytes."""
+
+    def __init__(self, standin):
+        self.standin, self.time, self.sent = standin, 0.0, b""
+        self.plugged, self.is_open = True, False
+        self.to_host = self.to_drive = lambda data: data
+
+    def open(self, baud):
+        self._check()
+        self.baud, self.is_open = baud, True
+
+    def close(self):
+        self.is_open = False
+
+    def write(self, data):
+        self._check()
+        assert self.is_open
+        self.sent += data
+        self.standin.advance(self.time)
+        self.standin.receive(self.to_drive(data), self.time, self.baud)
+
+    def read(self, wait):
+        self._check()
+        deadline = self.time + wait
+        while not (data := self.standin.transmit(self.time, self.baud)) and self.time < deadline:
+            self.time = min(max(self.standin.next_event, self.time), deadline)
+        return self.to_host(data)
+
+    def clock(self):
+        return self.time
+
+    def _check(self):
+        if not self.plugged:
+            raise LineError("unplugged")
+
+
+class Bench:
+    """`place` is where the carriage truly is, whatever the drive or the bridge believes."""
+
+    def __init__(self, changes):
+        values = settings.merge({"travel_per_rev_m": 0.125}, changes)
+        self.settings = settings.parse(ServoSettings, values)
+        self.drive, self.axis = make_standin(self.settings, TRAVEL)
+        self.cable = Cable(self.drive)
+        self.faults, self.places = [], []
+        self.restart_bridge()
+
+    def restart_bridge(self):
+        self.servo = Servo(self.settings, TRAVEL, PERIOD, self.cable)
+
+    @property
+    def place(self):
+        return self.axis.metres(self.drive.carriage.place)
+
+    def put(self, metres):
+        self.drive.carriage.place = self.axis.counts(metres)
+        self.drive.reboot()
+
+    def wait(self, seconds):
+        self.cable.time += seconds
+        self.drive.advance(self.cable.time)
+
+    def run(self, seconds, target=None, engaged=True, until=lambda: False):
+        end = self.cable.time + seconds
+        while self.cable.time < end - 1e-9 and not until():
+            now = self.cable.time
+            if fault := self.servo.update(
+                now, engaged, target(now) if callable(target) else target
+            ):
+                self.faults.append(fault)
+            self.wait(max(now + PERIOD - self.cable.time, 0.0))
+            self.places.append(self.place)
+
+    def idle(self, seconds=2.0):
+        self.run(seconds, 0.1, engaged=False)
+
+    def start(self, target=0.0):
+        self.idle()
+        count = len(self.faults)
+        self.run(40.0, target, until=lambda: self.servo.active or len(self.faults) > count)
+        return self
+
+    def swing(self, seconds):
+        self.run(seconds, lambda time: 0.15 * math.sin(4.0 * time))
+
+    @property
+    def message(self):
+        return self.servo.status(self.cable.time).message
+
+
+@pytest.fixture
+def make_bench():
+    return lambda kind="smartmotor", **changes: Bench(settings.merge(DRIVES[kind], changes))
+
+
+@pytest.fixture(params=DRIVES)
+def kind(request):
+    return request.param
+
+
+@pytest.fixture
+def bench(make_bench, kind):
+    return make_bench(kind)
