@@ -1,10 +1,11 @@
 """The description of a body for the boundary-element solver. The format is in docs/hydro.md."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Literal
 
 from wavehold.errors import InputError
-from wavehold.settings import setting
+from wavehold.settings import parse, parse_yaml, setting
 from wavehold.signals import AXES, Axis
 
 BODY_VERSION = 1
@@ -86,3 +87,20 @@ class Body:
             raise InputError("a mesh file must be a body's only part; join them in the mesh")
         if self.depth_m and any((part.draught_m or 0) >= self.depth_m for part in self.parts):
             raise InputError("a part reaches the sea bed; lessen its draught_m or raise depth_m")
+
+
+def load_body(path: Path) -> Body:
+    """A description in YAML. A mesh file's path counts from the description's folder."""
+    if not path.is_file():
+        raise InputError(f"{path} does not exist; check the path")
+    values = parse_yaml(path.read_bytes(), str(path))
+    if not isinstance(values, dict):
+        raise InputError(f"{path} describes no body; docs/hydro.md has an example")
+    if (version := values.pop("version", 1)) not in range(1, BODY_VERSION + 1):
+        raise InputError(
+            f"{path} has format version {version!r} and this wavehold reads up to "
+            f"{BODY_VERSION}; upgrade wavehold"
+        )
+    body = parse(Body, values)
+    parts = (replace(part, file=part.file and str(path.parent / part.file)) for part in body.parts)
+    return replace(body, parts=tuple(parts))

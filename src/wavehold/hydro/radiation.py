@@ -90,7 +90,7 @@ def fit_radiation(
     pairs = [
         (i, j)
         for i, j in combinations_with_replacement(range(size), 2)
-        if min(scale[i], scale[j]) < np.inf
+        if max(scale[i], scale[j]) < np.inf
         and strength[i, j] >= _WEAKEST_COUPLING * np.sqrt(strength[i, i] * strength[j, j])
     ]
     if not pairs:
@@ -120,7 +120,7 @@ def _scale(body: Coefficients) -> Array:
     peak = np.diagonal(body.damping, axis1=1, axis2=2).max(axis=0)
     length = (body.volume or 1.0) ** (1 / 3)
     comparable = peak / [1.0 if axis in "xyz" else length**2 for axis in body.axes]
-    silent = comparable <= 1e-7 * max(comparable.max(), 0.0)
+    silent = comparable <= 1e-5 * max(comparable.max(), 0.0)
     return np.where(silent, np.inf, np.sqrt(np.abs(peak)))
 
 

@@ -15,6 +15,7 @@ from wavehold.signals import AXES, Array, ComplexArray
 from wavehold.waves.dispersion import GRAVITY, wavenumber
 
 _SHALLOWEST_KH = 0.15  # Capytaine's finite-depth Green function fails for longer waves
+_DEEPEST_KH = 8.0  # and for much shorter ones it is noisy enough to make the damping negative
 _ROUND_OFF = 1e-7  # of a table's largest value: what symmetry makes zero
 
 log = logging.getLogger(__name__)
@@ -45,21 +46,29 @@ def compute_coefficients(
     floating, hulls = _floating_body(cpt, body, body.panel_m or shortest / 6)
     headings = np.unique(np.radians(np.mod(body.headings_deg, 360.0)))
     solver = cpt.BEMSolver(method="direct")
-    water = {"body": floating, "rho": body.density, "g": GRAVITY, "water_depth": depth}
+    corners = np.concatenate(hulls).reshape(-1, 3)
+    clearance = depth + corners[:, 2].min()
+    far_from_bed = clearance >= np.ptp(corners[:, :2], axis=0).min()
+
+    def water(frequency: float) -> dict[str, Any]:
+        """The problem's common arguments. Short waves do not feel a distant bed."""
+        deep = far_from_bed and frequency**2 / GRAVITY * clearance > _DEEPEST_KH
+        shared = {"body": floating, "rho": body.density, "g": GRAVITY, "omega": frequency}
+        return shared | {"water_depth": math.inf if deep else depth}
 
     def solve(problem: Any) -> Any:
         return solver.solve(problem, keep_details=False, _check_wavelength=False)
 
     def radiation(frequency: float) -> Array:
         results = [
-            solve(cpt.RadiationProblem(omega=frequency, radiating_dof=axis, **water))
+            solve(cpt.RadiationProblem(radiating_dof=axis, **water(frequency)))
             for axis in body.axes
         ]
         columns = [[(r.added_mass[a], r.radiation_damping[a]) for a in body.axes] for r in results]
         return np.array(columns, dtype=float).T
 
     def excitation(frequency: float, heading: float) -> ComplexArray:
-        problem = cpt.DiffractionProblem(omega=frequency, wave_direction=heading, **water)
+        problem = cpt.DiffractionProblem(wave_direction=heading, **water(frequency))
         incident, scattered = cpt.bem.airy_waves.froude_krylov_force(problem), solve(problem).forces
         return np.array([incident[axis] + scattered[axis] for axis in body.axes])
 
