@@ -186,6 +186,21 @@ class Reach:
 
 
 @dataclass(frozen=True)
+class SeaState:
+    """The sea as the craft's motion shows it. NaN marks what is not known.
+
+    `heading` is the direction of travel in the world frame. `motion_frequency` is the peak of the
+    motion itself, which is what a wave filter must remove.
+    """
+
+    time: float
+    peak_frequency: float  # rad/s
+    height: float  # m, significant
+    heading: float  # rad
+    motion_frequency: float  # rad/s
+
+
+@dataclass(frozen=True)
 class Readings:
     """Named numbers for the record, such as solve times or the simulator's truth."""
 

@@ -24,6 +24,7 @@ COMMANDS = {
     "hydro": "compute or import hydrodynamic coefficients, and fit radiation models",
     "validate": "recompute the figures that come from measured data",
     "bench": "measure speed and latency on this machine",
+    "dive": "drive a BlueROV2, or its stand-in, without ros2 launch",
     "doctor": "check the installation and, given a link, the hardware",
 }
 

@@ -2,16 +2,15 @@
 
 import importlib.util
 import re
-import signal
 import sys
 import time
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager, nullcontext
+from collections.abc import Sequence
+from contextlib import closing, nullcontext
 from pathlib import Path
 
 from wavehold.cli import scenario_flags as flags
-from wavehold.cli.terminal import progress
+from wavehold.cli.terminal import interruptions, progress
 from wavehold.errors import InputError
 from wavehold.ros.graph import LOCAL_DISCOVERY, Process, simulated_graph
 from wavehold.ros.processes import RunningGraph, private_domain
@@ -63,7 +62,7 @@ def _watch(
     from wavehold.ros.monitor import Monitor  # imports rclpy
 
     chosen = private_domain() if arguments.domain is None else nullcontext(arguments.domain)
-    with chosen as domain, _interruptions() as interrupted:
+    with chosen as domain, interruptions() as interrupted:
         environment = {**LOCAL_DISCOVERY, "ROS_DOMAIN_ID": str(domain)}
         environment["ROS_LOG_DIR"] = str(folder.resolve() / "logs/ros")
         print(f"{len(graph)} nodes on ROS_DOMAIN_ID={domain}, localhost only", file=sys.stderr)
@@ -82,18 +81,3 @@ def _watch(
                 if not monitor.elapsed and shown - started > _START_PATIENCE_S:
                     raise RuntimeError(f"the graph did not start ({line}); see {folder / 'logs'}")
     return not interrupted
-
-
-@contextmanager
-def _interruptions() -> Iterator[list[int]]:
-    """Note Ctrl-C instead of raising it, so that a second one cannot cut the shutdown short."""
-    seen: list[int] = []
-    numbers = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-    before = [
-        signal.signal(number, lambda received, _: seen.append(received)) for number in numbers
-    ]
-    try:
-        yield seen
-    finally:
-        for number, handler in zip(numbers, before, strict=True):
-            signal.signal(number, handler)

@@ -1,5 +1,6 @@
 """Progress and tables on the terminal. Text is never read as markup."""
 
+import signal
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -49,3 +50,18 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     console = Console(markup=False, highlight=False, emoji=False)
     console.width = console.width if console.is_terminal else 200
     console.print(table)
+
+
+@contextmanager
+def interruptions() -> Iterator[list[int]]:
+    """Note Ctrl-C instead of raising it, so that a second one cannot cut the shutdown short."""
+    seen: list[int] = []
+    numbers = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+    before = [
+        signal.signal(number, lambda received, _: seen.append(received)) for number in numbers
+    ]
+    try:
+        yield seen
+    finally:
+        for number, handler in zip(numbers, before, strict=True):
+            signal.signal(number, handler)

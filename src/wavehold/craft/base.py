@@ -9,6 +9,7 @@ import numpy as np
 
 from wavehold.craft.actuators import Actuators
 from wavehold.craft.kinematics import rotation
+from wavehold.hydro.rao import Rao
 from wavehold.signals import AXES, Array, ComplexArray
 from wavehold.symbolic import Kernel, Symbol, runge_kutta
 from wavehold.waves.components import Components
@@ -56,6 +57,11 @@ class Craft(ABC):
     @abstractmethod
     def wave_transfer(self, waves: Components, pose: Array) -> ComplexArray:
         """Each channel's complex gain on the elevation at the craft: channels by waves."""
+
+    @cached_property
+    def rao(self) -> Rao | None:
+        """How the hull moves in each wave, if the craft has such a table."""
+        return None
 
     def current_channels(self, current: Array) -> Array:
         """What a steady horizontal current (m/s) adds to the wave channels."""

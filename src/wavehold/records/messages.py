@@ -25,6 +25,7 @@ UNMEASURED_VARIANCE = 1e6
 _NONE = np.empty(0)
 _ESTIMATED = ("remainder", "remainder_rate", "bias", "frequency", "previewed")
 _ESTIMATED_NAMES = [f"{part}_{axis}" for part in _ESTIMATED for axis in AXES]
+_SEA_STATE = ("peak_frequency", "height", "heading", "motion_frequency")
 _POINT_TYPES = {7: "f4", 8: "f8"}  # sensor_msgs/PointField's FLOAT32 and FLOAT64
 _MALFORMED = (AssertionError, LookupError, TypeError, ValueError, SerdeError, struct.error)
 
@@ -322,6 +323,13 @@ CODECS: dict[type, Codec] = {
         "sensor_msgs/msg/JointState",
         lambda s: _joints(s.time, s.names, s.values, effort=s.quantity == "effort"),
         _read_actuation,
+    ),
+    signals.SeaState: Codec(
+        "sensor_msgs/msg/JointState",
+        lambda s: _joints(s.time, _SEA_STATE, [getattr(s, name) for name in _SEA_STATE]),
+        lambda time, m: signals.SeaState(
+            time, *(float(m.position[m.name.index(name)]) for name in _SEA_STATE)
+        ),
     ),
     signals.Readings: Codec(
         "sensor_msgs/msg/JointState",

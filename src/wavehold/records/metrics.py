@@ -41,6 +41,15 @@ def measure(
         metrics["rms_pitch_rad"] = rms(columns["pitch"])
     if thrusters and all(name in columns for name in thrusters):
         metrics["rms_thrust_n"] = rms(*(columns[name] for name in thrusters))
+    if "sea_peak_frequency" in columns:
+        keys = {
+            "peak_frequency": "peak_frequency_rad_s",
+            "height": "hs_m",
+            "heading": "heading_rad",
+        }
+        last = np.flatnonzero(np.isfinite(columns["sea_peak_frequency"]))[-1]
+        found = {key: float(settled[f"sea_{name}"][last]) for name, key in keys.items()}
+        metrics["sea_state"] = {key: v if np.isfinite(v) else None for key, v in found.items()}
     if "absorbed_power" in columns:
         metrics["mean_power_w"] = float(np.nanmean(columns["absorbed_power"]))
     for name, prefix in (("estimate_r2", "estimated"), ("forecast_r2", "forecast")):

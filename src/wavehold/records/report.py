@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from wavehold.records.metrics import excited_axes
 from wavehold.records.page import ACCENT, INK, MUTED, WARM, Page, new_figure
 from wavehold.records.results import Result
+from wavehold.records.seastate_report import add_sea_state
 from wavehold.records.summary import SHOWN, comparison, gain_in_words, shown
 from wavehold.signals import AXES, Array
 
@@ -41,6 +42,7 @@ def write_report(
     if result.table["time"].size > 1:
         page.heading("Outcome and effort", "The shaded warm-up is left out of every figure.")
         page.figure(_outcome(subject, result, baseline), "Outcome and effort against time")
+        add_sea_state(page, result.table)
         if axes := excited_axes(result.table):
             page.heading(
                 "Wave force",

@@ -48,6 +48,9 @@ class RunLog:
             self._preview = signal
         elif topic == topics.ESTIMATE:
             self._enter_estimate(signal)
+        elif topic == topics.SEA_STATE:
+            found = vars(signal).items()
+            self._enter(signal.time, ((f"sea_{name}", v) for name, v in found if name != "time"))
         elif topic == topics.FORECAST:
             self._enter_forecast(signal)
 

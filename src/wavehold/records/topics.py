@@ -52,6 +52,7 @@ AUTOPILOT = Topic("autopilot/odom", signals.Motion, "The autopilot's own filtere
 IMU = Topic("imu", signals.Imu, "The vehicle's attitude, rates and specific force.")
 PRESSURE = Topic("pressure", signals.Pressure, "The water's pressure, once for each new value.")
 BATTERY = Topic("battery", signals.Battery, "The pack's voltage and current.")
+SEA_STATE = Topic("wave/sea_state", signals.SeaState, "Peak frequency, height and heading.")
 TRUTH = Topic("simulator/truth", signals.Readings, "True error and force; no stage reads it.")
 DIAGNOSTICS = Topic("/diagnostics", signals.Status, "Health, rates, latency and mode.")
 

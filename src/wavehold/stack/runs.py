@@ -88,6 +88,9 @@ def describe_sea(scenario: Scenario) -> str:
     else:
         height, period = ("H", "T") if sea.kind == "regular" else ("Hs", "Tp")
         waves = f"{sea.kind}, {height} {sea.height_m:g} m, {period} {sea.period_s:g} s"
+    if (change := scenario.sea_change).at_s is not None:
+        second, verb = change.applied_to(sea), "joined" if change.keep_first else "replaced"
+        waves += f", {verb} from {change.at_s:g} s by {second.height_m:g} m, {second.period_s:g} s"
     return (
         f"Sea: {waves}, in {scenario.site.depth_m:g} m of water; seed {scenario.simulation.seed}."
     )

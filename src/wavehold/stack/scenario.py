@@ -16,12 +16,15 @@ from wavehold.craft.catalogue import craft_class
 from wavehold.errors import InputError
 from wavehold.estimation.estimator import EstimatorSettings
 from wavehold.estimation.forecaster import ForecasterSettings
+from wavehold.estimation.passive import ObserverSettings
+from wavehold.estimation.seastate.stage import SeaStateSettings
 from wavehold.links.ardusub.settings import ArduSubSettings
 from wavehold.links.daq_settings import DaqSettings
 from wavehold.links.servo.settings import ServoSettings
 from wavehold.settings import setting
 from wavehold.signals import PerAxis
 from wavehold.stack.sensors import SensorSettings
+from wavehold.waves.changing import SeaChange
 from wavehold.waves.previewer import PreviewerSettings
 from wavehold.waves.seas import SeaSettings, Site
 
@@ -63,10 +66,13 @@ class Scenario:
     plant: object = None
     site: Site = field(default_factory=Site)
     sea: SeaSettings = field(default_factory=SeaSettings)
+    sea_change: SeaChange = field(default_factory=SeaChange)
     sensors: SensorSettings = field(default_factory=SensorSettings)
     simulation: SimulationSettings = field(default_factory=SimulationSettings)
     previewer: PreviewerSettings = field(default_factory=PreviewerSettings)
     estimator: EstimatorSettings = field(default_factory=EstimatorSettings)
+    observer: ObserverSettings = field(default_factory=ObserverSettings)
+    seastate: SeaStateSettings = field(default_factory=SeaStateSettings)
     forecaster: ForecasterSettings = field(default_factory=ForecasterSettings)
     mpc: MpcSettings = field(default_factory=MpcSettings)
     pd: PdSettings = field(default_factory=PdSettings)

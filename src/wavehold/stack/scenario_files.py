@@ -13,6 +13,7 @@ from wavehold.stack.scenario import Scenario
 
 SCENARIO_VERSION = 1
 _LARGEST_FILE_BYTES = 1_000_000
+_PATH_KEYS = ("file", "coefficients", "hydro")  # how the names of settings that hold paths end
 
 
 def shipped_scenarios() -> list[str]:
@@ -27,7 +28,7 @@ def load_scenario(
     values = _layered(path, ())
     if sea is not None:
         values = merge(values, {"sea": sea_values(sea)})
-    return Scenario.from_values(merge(values, changes or {}))
+    return Scenario.from_values(merge(values, _anchored(merge({}, changes or {}), Path())))
 
 
 def save_scenario(scenario: Scenario, path: Path) -> None:
@@ -76,12 +77,24 @@ def _layered(path: Path, above: tuple[Path, ...]) -> dict[str, Any]:
     if isinstance(values.get("sea"), str):
         values["sea"] = sea_values(values["sea"], path.parent)
     parent = values.pop("extends", None)
-    values = merge({}, values)
-    if isinstance(sea := values.get("sea"), dict) and isinstance(sea.get("file"), str):
-        sea["file"] = sea["file"] and str((path.parent / sea["file"]).resolve())
+    values = _anchored(merge({}, values), path.parent)
     if parent is None:
         return values
     return merge(_layered(_locate(str(parent), path.parent), (*above, path.resolve())), values)
+
+
+def _anchored(values: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """Make the paths of files absolute, so that they mean the same from any other folder."""
+    anchored = dict(values)
+    for key, value in values.items():
+        if isinstance(value, Mapping):
+            anchored[key] = _anchored(value, folder)
+        elif isinstance(value, str) and value and key.endswith(_PATH_KEYS):
+            path = folder / Path(value).expanduser()
+            # What is not a file may be the name of something shipped.
+            if key.endswith("file") or path.is_file():
+                anchored[key] = str(path.resolve())
+    return anchored
 
 
 def read_settings(path: Path, newest: int = SCENARIO_VERSION) -> dict[str, Any]:

@@ -10,7 +10,10 @@ from wavehold.control.supervisor import TICK_S, Supervisor
 from wavehold.craft.base import Craft
 from wavehold.estimation.estimator import Estimator
 from wavehold.estimation.forecaster import Forecaster
+from wavehold.estimation.passive import PassiveObserver
+from wavehold.estimation.seastate.stage import SeaStateEstimator
 from wavehold.records import topics
+from wavehold.records.rao_files import read_rao
 from wavehold.records.topics import Topic
 from wavehold.signals import AXES, Status, six
 from wavehold.stack.scenario import Scenario
@@ -69,6 +72,16 @@ def _estimator(scenario: Scenario) -> Estimator:
     return Estimator(craft, scenario.estimator, _feed(scenario, craft), raw_depth)
 
 
+def _observer(scenario: Scenario) -> PassiveObserver:
+    craft = scenario.model()
+    return PassiveObserver(craft, scenario.observer, _feed(scenario, craft))
+
+
+def _sea_state(scenario: Scenario) -> SeaStateEstimator:
+    file = scenario.seastate.rao_file
+    return SeaStateEstimator(scenario.seastate, read_rao(file)[0] if file else scenario.model().rao)
+
+
 def _controller(scenario: Scenario) -> Controller:
     craft = scenario.model()
     law = ControlLaw(scenario.controller, scenario.mpc, scenario.pd, scenario.reference)
@@ -87,7 +100,7 @@ SIMULATOR = Wiring(
     World,
     {topics.COMMAND: "on_command", topics.SETPOINT: "on_setpoint"},
     (topics.TRUTH, topics.ACTUATORS, topics.GAUGES, topics.PREVIEW, topics.IMU, topics.ODOM),
-    ("plant", "sea", "sensors", "simulation"),
+    ("plant", "sea", "sea_change", "sensors", "simulation"),
 )
 
 SUPERVISOR = Wiring(
@@ -130,6 +143,29 @@ STAGES = (
         },
         (topics.ESTIMATE, topics.DISTURBANCE),
         ("craft", "estimator"),
+        wanted=lambda s: not s.observer.enabled,
+    ),
+    Wiring(
+        "observer",
+        _observer,
+        {
+            topics.COMMAND: "on_command",
+            topics.PREVIEW: "on_preview",
+            topics.SEA_STATE: "on_sea_state",
+            topics.ODOM: "on_motion",
+        },
+        (topics.ESTIMATE, topics.DISTURBANCE),
+        ("craft", "observer"),
+        wanted=lambda s: s.observer.enabled,
+    ),
+    Wiring(
+        "seastate",
+        _sea_state,
+        {topics.ODOM: "on_motion"},
+        (topics.SEA_STATE,),
+        ("seastate",),
+        wanted=lambda s: s.seastate.enabled,
+        slow=True,
     ),
     Wiring(
         "forecaster",

@@ -1,6 +1,7 @@
 """The simulator stage: the true sea, the true craft and its sensors."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ from wavehold.stack.sea_source import make_sea
 from wavehold.stack.sensors import Sensors
 from wavehold.stack.vehicle_sensors import VehicleSensors
 from wavehold.symbolic import Kernel
+from wavehold.waves.changing import ChangingSea
 from wavehold.waves.dispersion import GRAVITY
 from wavehold.waves.outlook import channel_names, outlook
 from wavehold.waves.seas import Sea
@@ -43,7 +45,7 @@ class World:
 
     def __init__(self, scenario: Scenario, sea: Sea | None = None) -> None:
         sea_rng, sensor_rng, vehicle_rng = np.random.default_rng(scenario.simulation.seed).spawn(3)
-        self.sea = sea or make_sea(scenario, sea_rng)
+        self.sea = sea or _whole_sea(scenario, sea_rng)
         self.plant = plant = scenario.true_plant()
         self.start = 0.0
         self._scenario = scenario
@@ -164,3 +166,12 @@ class World:
         leads = np.arange(0.0, settings.lead_s + SAME_INSTANT_S, settings.step_s)
         values = outlook(self.plant, self.sea.at_craft, self._setpoint, self.elapsed + leads)
         return Preview(time, leads, channel_names(self.plant), values, np.ones_like(leads))
+
+
+def _whole_sea(scenario: Scenario, rng: np.random.Generator) -> Sea:
+    """The scenario's sea, and any second one that it changes into."""
+    first, change = make_sea(scenario, rng), scenario.sea_change
+    if change.at_s is None:
+        return first
+    second = make_sea(replace(scenario, sea=change.applied_to(scenario.sea)), rng)
+    return ChangingSea(first, second, change)
