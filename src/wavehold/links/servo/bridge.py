@@ -114,7 +114,8 @@ class Servo:
         state = "following" if self.active else "starting" if self._script else "stopped"
         fault = self.obstacle or fault or ", ".join(reading.faults)
         slow = self._cycle_s > self._period and "a cycle takes longer than the control period"
-        warning = baud_warning(drive, self._period) or slow or ", ".join(reading.warnings)
+        crowded = baud_warning(drive.cycle_bytes, drive.baud, self._period)
+        warning = crowded or slow or ", ".join(reading.warnings)
         level = Level.ERROR if fault else Level.WARN if warning else Level.OK
         message = f"{state}: {fault or warning}" if fault or warning else state
         return Status(now, "servo", level, message, values)

@@ -1,4 +1,4 @@
-"""A drive whose readings can be believed, and what its line can carry."""
+"""The choice of a driver, what its line can carry, and which of its readings to believe."""
 
 import math
 
@@ -21,14 +21,14 @@ def make_drive(settings: ServoSettings, port: Port | None = None) -> Drive:
     return _DRIVES[settings.protocol](settings, port or SerialPort(settings.port))
 
 
-def baud_warning(drive: Drive, period: float) -> str:
+def baud_warning(cycle_bytes: int, baud: int, period: float) -> str:
     """Empty unless a command and its read-back fill more than half of the control period."""
-    needed = drive.cycle_bytes * BITS_PER_BYTE / drive.baud
+    needed = cycle_bytes * BITS_PER_BYTE / baud
     if needed <= period / 2:
         return ""
     verdict = "cannot carry" if needed > period else "barely carries"
     return (
-        f"{drive.baud} baud {verdict} the loop: a cycle takes {1e3 * needed:.0f} ms of "
+        f"{baud} baud {verdict} the loop: a cycle takes {1e3 * needed:.0f} ms of "
         f"{1e3 * period:.0f} ms; raise the drive's rate and servo.baud, or lower rate_hz"
     )
 

@@ -48,6 +48,7 @@ class Drive(ABC):
 
     cycle_bytes: int  # on the line, both ways, for one `move_to` and one brief `read`
     counts_per_rev: int
+    changes_baud = False  # whether `prepare` brings the drive to the configured rate
     has_encoder = True  # without one, the position is only what was commanded
 
     def __init__(self, settings: ServoSettings, port: Port) -> None:
@@ -81,6 +82,10 @@ class Drive(ABC):
     @abstractmethod
     def prepare(self) -> None:
         """Set up the line, the limit inputs and the units."""
+
+    @abstractmethod
+    def native_limits(self, profile: Profile) -> tuple[int, int]:
+        """The speed and acceleration in the drive's own units."""
 
     @abstractmethod
     def set_profile(self, profile: Profile) -> None:
@@ -119,8 +124,11 @@ def named_bits(word: int, names: dict[int, str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name for bit, name in names.items() if word >> bit & 1))
 
 
-def whole(value: float, name: str, change: str) -> int:
+def whole(value: float, name: str) -> int:
     """A limit in a drive's integer unit. Refuses one that rounding would change by over 10 %."""
     if not 0 < round(value) <= LARGEST_COUNT or abs(round(value) - value) > 0.1 * value:
-        raise DriveError(f"{name} would be {value:.3g}, which the drive cannot hold; {change}")
+        raise DriveError(
+            f"{name} would be {value:.3g}, which the drive cannot hold; "
+            "check the scale, speed and acceleration under 'servo'"
+        )
     return round(value)

@@ -47,6 +47,8 @@ def parse_report(request: bytes, received: bytes) -> int | None:
 class SmartMotor(Drive):
     """Stays in position mode, where a motor that loses its host ends at the last target."""
 
+    changes_baud = True
+
     def __init__(self, settings: ServoSettings, port: Port) -> None:
         super().__init__(settings, port)
         self._own = own = settings.smartmotor
@@ -80,11 +82,14 @@ class SmartMotor(Drive):
         self._set(f"z={mark}", "Rz", mark)
         self.mark = mark
 
-    def set_profile(self, profile: Profile) -> None:
+    def native_limits(self, profile: Profile) -> tuple[int, int]:
         """VT = 65536 v / f and ADT = 65536 a / f², for the sample rate f (Guide, p. 124)."""
-        rate, fix = self._sample_rate, "check the scale, speed and acceleration under 'servo'"
-        speed = whole(_FIXED_POINT * profile.speed / rate, "VT", fix)
-        acceleration = whole(_FIXED_POINT * profile.acceleration / rate**2, "ADT", fix)
+        rate = self._sample_rate
+        speed = whole(_FIXED_POINT * profile.speed / rate, "VT")
+        return speed, whole(_FIXED_POINT * profile.acceleration / rate**2, "ADT")
+
+    def set_profile(self, profile: Profile) -> None:
+        speed, acceleration = self.native_limits(profile)
         self._tell("MP", "SLD")
         values = {
             "VT": speed,

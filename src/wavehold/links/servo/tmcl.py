@@ -145,11 +145,14 @@ class Tmcl(Drive):
         self._set(MARK_VARIABLE, mark, USER_BANK)
         self.mark = mark
 
-    def set_profile(self, profile: Profile) -> None:
+    def native_limits(self, profile: Profile) -> tuple[int, int]:
         unit = 1.0 if self._module.scaler is None else 60 / self.counts_per_rev
-        fix = "check the scale, speed and acceleration under 'servo'"
-        self._set(self._number["max_speed"], whole(unit * profile.speed, "the speed", fix))
-        acceleration = whole(unit * profile.acceleration, "the acceleration", fix)
+        speed = whole(unit * profile.speed, "the speed")
+        return speed, whole(unit * profile.acceleration, "the acceleration")
+
+    def set_profile(self, profile: Profile) -> None:
+        speed, acceleration = self.native_limits(profile)
+        self._set(self._number["max_speed"], speed)
         self._set(self._number["acceleration"], acceleration)
         if "deceleration" in self._number:
             self._set(self._number["deceleration"], acceleration)

@@ -68,6 +68,7 @@ class StandIn(ABC):
 
     boot_s: float
     baud: int
+    _stepped: float  # the time that the carriage has reached
 
     def __init__(self, rail: Rail, place: float = 0.0) -> None:
         self.carriage = Carriage(rail, place)

@@ -31,6 +31,7 @@ class SmartMotorStandIn(StandIn):
     """`echo` and `address` are what a stored program would set at each start."""
 
     boot_s = 0.5
+    _latched: list[int]  # by status word
 
     def __init__(
         self, rail: Rail, place: float = 0.0, echo: bool = False, address: int | None = None
