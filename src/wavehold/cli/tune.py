@@ -1,59 +1,135 @@
-"""`wavehold tune`: search for the baseline's gains, and write them as a settings file."""
+"""`wavehold tune`: search for the baseline's gains or the estimator's noise, into a file."""
 
 import math
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
+from typing import Any
 
+from threadpoolctl import threadpool_limits
+
+from wavehold.cli.sea_flags import add_sea_flags, read_options, sea_sources, seeds
 from wavehold.cli.terminal import print_table, progress
-from wavehold.stack.scenario_files import load_scenario, parse_assignments
+from wavehold.errors import InputError
+from wavehold.settings import merge
+from wavehold.stack.scenario import Scenario
+from wavehold.stack.scenario_files import load_scenario, parse_assignments, shipped_scenarios
+from wavehold.stack.sweep.sea_files import own_seas, sea_states
+from wavehold.stack.sweep.sea_states import SeaState
+from wavehold.stack.tuning import noise
 from wavehold.stack.tuning.gains import HeadlineCost, gain_knobs
-from wavehold.stack.tuning.search import chosen, search
+from wavehold.stack.tuning.search import Case, Knob, Outcome, chosen, search
 from wavehold.stack.tuning.tuned_file import check_destination, write_tuned
+
+Cost = HeadlineCost | noise.EstimationCost | noise.LikelihoodCost
+
+_AIMS = {
+    "gains": "the baseline's gains against the headline metric (the default)",
+    "noise": "the estimator's noise against the true force",
+    "likelihood": "the same without a true force (the default with --bag)",
+}
+_FIRST_SEED = 100  # lower seeds are kept for reporting
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("scenario", metavar="SCENARIO", help="a YAML file or a shipped name")
-    add("--for", dest="aim", choices=["gains"], default="gains", help="what to tune")
-    add("--sea", metavar="SEA", action="append", default=[], help="a training sea; repeatable")
-    add("--seed", metavar="N", action="append", default=[], help="repeatable (default: 100)")
-    add("--duration", metavar="S", help="seconds in each run")
-    add("--set", metavar="KEY=VALUE", action="append", default=[], help="change a setting")
-    add("--only", metavar="KEY", action="append", default=[], help="tune only these, as pd.kd.z")
-    add("--effort", metavar="W", type=float, default=0.0, help="weight of log RMS thrust")
-    add("--evaluations", metavar="N", type=int, default=80, help="most candidates to try")
-    add("--out", metavar="FILE", type=Path, help="default: SCENARIO-tuned.yaml")
+    repeated: dict[str, Any] = {"action": "append", "default": []}
+    add("scenario", metavar="SCENARIO", help=f"a YAML file, or {', '.join(shipped_scenarios())}")
+    add("--for", dest="aim", choices=_AIMS, help="; ".join(f"{k}: {v}" for k, v in _AIMS.items()))
+    add("--bag", metavar="DIR", type=Path, **repeated, help="a recorded run; repeatable")
+    add("--namespace", metavar="NAME", default="", help="the bag's ROS namespace")
+    add("--validate", metavar="NAME|FILE", **repeated, help="a validation sea; repeatable")
+    add("--only", metavar="KEY", **repeated, help="tune just these, such as pd.kd or pd.kd.z")
+    add("--effort", metavar="W", type=float, default=0.0, help="for gains: weight of RMS thrust")
+    add("--evaluations", metavar="N", type=int, default=80, help="most candidates (default: 80)")
+    add("--patience", metavar="N", type=int, default=5, help="steps without a validated gain")
+    add("--out", metavar="FILE", type=Path, help="the settings file (default: NAME-tuned.yaml)")
+    add_sea_flags(parser, f"a training seed, or a range; repeatable (default: {_FIRST_SEED})")
 
 
 def run(arguments: Namespace) -> None:
+    aim = arguments.aim or ("likelihood" if arguments.bag else "gains")
+    _check_flags(arguments, aim)
     given = parse_assignments(arguments.set)
     length = {"simulation.duration_s": arguments.duration} if arguments.duration else {}
-    cases = [
-        (load_scenario(arguments.scenario, {**given, **length, "simulation.seed": seed}, sea), None)
-        for sea in arguments.sea or [None]
-        for seed in arguments.seed or [100]
-    ]
+    scenario = load_scenario(arguments.scenario, given | length)
+    if aim == "gains":
+        knobs = chosen(gain_knobs(scenario), arguments.only, ["pd"])
+    else:
+        knobs = chosen(noise.estimator_knobs(scenario), arguments.only, noise.PROCESS_NOISE)
     out = arguments.out or Path(f"{Path(arguments.scenario).stem}-tuned.yaml")
     check_destination(out)
-    knobs, cost = (
-        chosen(gain_knobs(cases[0][0]), arguments.only),
-        HeadlineCost(cases, arguments.effort),
-    )
-    with progress("tune", arguments.evaluations, "candidates") as update:
-        outcome = search(
-            knobs,
-            cost,
-            evaluations=arguments.evaluations,
-            progress=lambda o: update(o.evaluations, cost.in_words(o.best.training)),
-        )
-    best = outcome.best
-    if not math.isfinite(best.training):
-        raise RuntimeError("every candidate was unstable; start from lower gains")
-    summary = (
-        f"{cost.in_words(outcome.trials[0].training)} became {cost.in_words(best.training)} "
-        f"in {outcome.evaluations} evaluations; {outcome.reason}."
-    )
-    write_tuned(out, arguments.scenario, {**given, **best.changes}, f"wavehold tune: {summary}")
-    rows = [(k.key, f"{k.start:g}", f"{best.changes[k.key]:g}") for k in knobs]
-    print_table(("setting", "before", "after"), rows)
+    with threadpool_limits(1):
+        training, validation, origin = _costs(arguments, aim, scenario)
+        with progress("tune", arguments.evaluations, "candidates") as update:
+            outcome = search(
+                knobs,
+                training,
+                validation,
+                evaluations=arguments.evaluations,
+                patience=arguments.patience,
+                progress=lambda o: update(o.evaluations, training.in_words(o.best.training)),
+            )
+    if not math.isfinite(outcome.best.training):
+        raise RuntimeError("every candidate was unstable; start from other values with --set")
+    summary = _summary(outcome, training)
+    note = f"computed: wavehold tune --for {aim}, on {origin}. {summary}"
+    write_tuned(out, arguments.scenario, merge(given, outcome.best.changes), note)
+    print_table(("setting", "before", "after"), [_change(knob, outcome) for knob in knobs])
     print(f"{summary}\nSettings: {out}")
+
+
+def _check_flags(arguments: Namespace, aim: str) -> None:
+    if arguments.bag and aim != "likelihood":
+        raise InputError("a bag has no true force and no plant to rerun; use --for likelihood")
+    if arguments.bag and (arguments.sea or arguments.validate or arguments.seed):
+        raise InputError("a bag brings its own sea; drop --sea, --validate and --seed")
+    if arguments.evaluations < 1 or arguments.patience < 1:
+        raise InputError("--evaluations and --patience must be 1 or more")
+    if not 0 <= arguments.effort < math.inf or (arguments.effort and aim != "gains"):
+        raise InputError("--effort is a weight of 0 or more, and applies only --for gains")
+
+
+def _costs(arguments: Namespace, aim: str, scenario: Scenario) -> tuple[Cost, Cost | None, str]:
+    """The training cost, the validation cost, and what they are taken over."""
+    if arguments.bag:
+        early, late = zip(*(noise.from_bag(b, arguments.namespace) for b in arguments.bag), strict=True)
+        origin = f"the bag {', '.join(map(str, arguments.bag))}"
+        return noise.LikelihoodCost(scenario, early), noise.LikelihoodCost(scenario, late), origin
+    seas, numbers = _seas(arguments, arguments.sea) or own_seas(scenario), seeds(arguments) or [_FIRST_SEED]
+    others, fresh = _seas(arguments, arguments.validate), [max(numbers) + 1]
+    names = ", ".join(arguments.sea) or "its own sea"
+    origin = f"{names}, seeds {', '.join(map(str, numbers))}, {scenario.simulation.duration_s:g} s"
+    training = _cases(scenario, seas, numbers)
+    if aim == "gains":  # each score is a closed-loop run, so validation is only on request
+        check = HeadlineCost(_cases(scenario, others, fresh), arguments.effort, hasty=False) if others else None
+        return HeadlineCost(training, arguments.effort), check, origin
+    cases, recordings = [*training, *_cases(scenario, others or seas, fresh)], []
+    with progress("record", len(cases), "runs") as update:
+        for case in cases:
+            recordings.append(noise.simulated(case))
+            update(len(recordings))
+    kind = noise.EstimationCost if aim == "noise" else noise.LikelihoodCost
+    cut = len(training)
+    return kind(scenario, recordings[:cut]), kind(scenario, recordings[cut:]), origin
+
+
+def _seas(arguments: Namespace, files: list[str]) -> list[SeaState]:
+    options = read_options(arguments)
+    return [s for source in sea_sources(arguments, files) for s in sea_states(source, options=options)]
+
+
+def _cases(scenario: Scenario, seas: list[SeaState], numbers: list[int]) -> list[Case]:
+    fitted = [(sea, sea.fitted(scenario, seed)) for sea in seas for seed in numbers]
+    return [(each, sea.realised(each)) for sea, each in fitted]
+
+
+def _change(knob: Knob, outcome: Outcome) -> tuple[str, str, str]:
+    return knob.key, f"{knob.start:g}", f"{outcome.best.changes[knob.key]:g}"
+
+
+def _summary(outcome: Outcome, cost: Cost) -> str:
+    first, best = outcome.trials[0], outcome.best
+    scores = f"Training: {cost.in_words(first.training)} became {cost.in_words(best.training)}."
+    if first.validation is not None and best.validation is not None:
+        scores += f" Validation: {cost.in_words(first.validation)} became {cost.in_words(best.validation)}."
+    return f"{scores} Stopped after {outcome.evaluations} evaluations: {outcome.reason}."

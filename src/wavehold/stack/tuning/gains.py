@@ -10,13 +10,11 @@ from wavehold.errors import InputError
 from wavehold.signals import AXES, six
 from wavehold.stack.runs import simulate
 from wavehold.stack.scenario import Scenario
-from wavehold.stack.tuning.search import Changes, Knob
+from wavehold.stack.tuning.search import Case, Changes, Knob
 from wavehold.stack.world import DivergedError
 from wavehold.waves.seas import Sea
 
-Case = tuple[Scenario, Sea | None]
-
-_HOPELESS = 0.1  # a candidate this far behind the best is spared its remaining cases
+_HOPELESS = 0.1  # in the mean cost
 
 
 def gain_knobs(scenario: Scenario) -> list[Knob]:
@@ -36,11 +34,12 @@ class HeadlineCost:
     """The mean over some cases of log(error), or of −log(power), under the PD law.
 
     `effort` adds that multiple of log(RMS thrust): at 0.5, halving the thrust is worth 41 % more
-    error. Sea and noise are the same for every candidate, so the cost is deterministic.
+    error. Sea and noise are the same for every candidate, so the cost is deterministic. If
+    `hasty`, a candidate that falls far behind the best gets an estimate instead of its last runs.
     """
 
-    def __init__(self, cases: Sequence[Case], effort: float = 0.0) -> None:
-        self._cases, self._effort = cases, effort
+    def __init__(self, cases: Sequence[Case], effort: float = 0.0, hasty: bool = True) -> None:
+        self._cases, self._effort, self._hasty = cases, effort, hasty
         self._best = [math.inf] * len(cases)
 
     def __call__(self, changes: Changes) -> float:
@@ -51,7 +50,7 @@ class HeadlineCost:
             behind = sum(costs) - sum(self._best[: len(costs)])
             if costs[-1] == math.inf:
                 return math.inf
-            if behind > _HOPELESS * len(self._cases):
+            if self._hasty and behind > _HOPELESS * len(self._cases):
                 return (sum(self._best) + behind) / len(self._cases)
         self._best = min(self._best, costs, key=sum)
         return sum(costs) / len(costs)

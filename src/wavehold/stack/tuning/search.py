@@ -8,8 +8,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from wavehold.errors import InputError, suggest
-from wavehold.signals import Array
+from wavehold.signals import AXES, Array
+from wavehold.stack.scenario import Scenario
+from wavehold.waves.seas import Sea
 
+Case = tuple[Scenario, Sea | None]
 Changes = dict[str, float]
 Cost = Callable[[Changes], float]  # a logarithm, so that 0.01 is one per cent; inf for a failure
 
@@ -26,6 +29,7 @@ class Knob:
     key: str
     start: float
     zero_width: float | None = None
+    least: float = -math.inf
     most: float = math.inf
 
     def at(self, offset: float) -> float:
@@ -37,7 +41,7 @@ class Knob:
         else:
             outwards = math.copysign(1.0, self.start)
             value = width * math.sinh(math.asinh(self.start / width) + outwards * offset)
-        return float(f"{min(value, self.most):.4g}")
+        return float(f"{min(max(value, self.least), self.most):.4g}")
 
 
 @dataclass(frozen=True)
@@ -64,13 +68,16 @@ class Outcome:
         return min(self.trials, key=lambda t: t.training if t.validation is None else t.validation)
 
 
-def chosen(knobs: Sequence[Knob], prefixes: Sequence[str]) -> list[Knob]:
-    """The knobs at or below any of some dotted keys; all of them if none is given."""
-    below = {p: [k for k in knobs if f"{k.key}.".startswith(f"{p}.")] for p in prefixes}
-    for prefix, found in below.items():
-        if not found:
-            raise InputError(f"'{prefix}' is not tuned; {suggest(prefix, [k.key for k in knobs])}")
-    return [k for k in knobs if not below or any(k in found for found in below.values())]
+def chosen(knobs: Sequence[Knob], asked: Sequence[str], usual: Sequence[str]) -> list[Knob]:
+    """The knobs at or below the dotted keys that were `asked` for, or else the `usual` ones."""
+
+    def below(knob: Knob, key: str) -> bool:
+        return f"{knob.key}.".startswith(f"{key}.")
+
+    for key in asked:
+        if not any(below(knob, key) for knob in knobs):
+            raise InputError(f"'{key}' cannot be tuned; {suggest(key, [k.key for k in knobs])}")
+    return [knob for knob in knobs if any(below(knob, key) for key in asked or usual)]
 
 
 def search(
@@ -120,7 +127,8 @@ def _directions(knobs: Sequence[Knob]) -> Array:
     """All axes of a table together, as that gains most for each run; then each knob alone."""
     tables = defaultdict(list)
     for index, knob in enumerate(knobs):
-        tables[knob.key.rpartition(".")[0]].append(index)
+        table, _, last = knob.key.rpartition(".")
+        tables[table if last in AXES else knob.key].append(index)
     alone = np.eye(len(knobs))
     together = [alone[members].sum(axis=0) for members in tables.values() if len(members) > 1]
     everything = [alone.sum(axis=0)] if len(tables) > 1 else []
