@@ -41,6 +41,16 @@ def new(name: str, *fields: Any) -> Any:
     return typestore().types[name.replace("/", "/msg/")](*fields)
 
 
+def deserialise(store: Any, data: bytes, message_type: str) -> Any:
+    """A message from CDR bytes. ROS overestimates the size of one with empty arrays, and
+    `store.deserialize_cdr` would refuse the spare bytes at its end."""
+    if data[:2] not in (b"\0\0", b"\0\1"):
+        raise ValueError("it is not plain CDR")
+    definition = store.get_msgdef(message_type)
+    read = definition.deserialize_cdr_le if data[1] else definition.deserialize_cdr_be
+    return read(data[4:], 0, definition.cls, store)[0]
+
+
 def nanoseconds(time: float) -> int:
     whole = math.floor(time)
     return whole * 10**9 + round((time - whole) * 1e9)
@@ -70,7 +80,7 @@ class Codec:
 
     def decode(self, data: bytes) -> Any:
         try:
-            message = typestore().deserialize_cdr(data, self.message_type)
+            message = deserialise(typestore(), data, self.message_type)
             return self.read(seconds(message.header.stamp), message)
         except _MALFORMED as error:
             raise InputError(f"malformed {self.message_type}: {error}") from error
