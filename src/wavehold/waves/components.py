@@ -1,6 +1,6 @@
 """A linear sea as a sum of plane waves, and the flow beneath it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -44,6 +44,12 @@ class Components:
             depth,
             epoch,
         )
+
+    def below(self, omega: float) -> "Components":
+        """The waves of lower frequency than this, in rad/s."""
+        kept = self.omega < omega
+        names = ("amplitude", "omega", "wavenumber", "heading")
+        return replace(self, **{name: getattr(self, name)[kept] for name in names})
 
     def phasors(self, x: ArrayLike, y: ArrayLike, time: ArrayLike) -> ComplexArray:
         """Each wave's complex elevation at broadcast places and times; waves come last."""

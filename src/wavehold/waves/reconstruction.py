@@ -20,7 +20,7 @@ _DIRECTIONS = 10  # for each frequency of a spread sea
 _MOST_WAVES = 600
 _BAND_EDGES = (1.3, 1.7)  # in peak frequencies: shorter waves lose their coherence sooner
 _BAND_DECAY = np.array([1.0, 5.0, 19.0])  # (ω/ω_p)⁴ in each band
-_LONGEST_CARRIERS = 1.6  # in peak frequencies; shorter waves are too uncertain to displace others
+_SHORTEST_CARRIER = 1.6  # in peak frequencies; shorter waves are too uncertain to displace others
 _GROUP_FREQUENCY = 1.25  # in peak frequencies: where the Stokes drift has its weight
 _USUAL_STEEPNESS = 0.07  # k_p σ, assumed where the unit of the gauges is unknown
 
@@ -182,11 +182,7 @@ class Fit:
 
     def carriers(self, place: Array) -> Components:
         """Those of the waves that displace the surface."""
-        waves = self.waves(place)
-        long = waves.omega < _LONGEST_CARRIERS * self.window.spectrum.peak
-        parts = (waves.amplitude, waves.omega, waves.wavenumber, waves.heading)
-        amplitude, omega, k, heading = (part[long] for part in parts)
-        return Components(amplitude, omega, k, heading, waves.depth, waves.epoch)
+        return self.waves(place).below(_SHORTEST_CARRIER * self.window.spectrum.peak)
 
     def elevation(self, times: Array) -> Array:
         """The surface at the target, bound harmonics included, in the unit of the samples."""
@@ -194,7 +190,7 @@ class Fit:
         waves = self.waves(target)
         if not strength:
             return waves.elevation(target[0], target[1], times) / self.window.metres
-        carriers = self.carriers(target)
+        carriers = waves.below(_SHORTEST_CARRIER * self.window.spectrum.peak)
         moving = replace(carriers, amplitude=strength * carriers.amplitude)
         surface = choppy.elevation(waves, moving, target, times)
         return (

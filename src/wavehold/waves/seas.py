@@ -43,6 +43,20 @@ class SeaSettings:
         False, "Evolve a long-crested sea to third order. A record is replayed as it is."
     )
     file: str = setting("", "The measured elevation at the craft, for `kind: record`.")
+    column: object = setting("", "Its column, by name or number from 1, if that is not plain.")
+    rate_hz: float | None = setting(None, "Its rate, if it has no times.", "Hz", above=0.0)
+    unit: str = setting("", "Its unit, such as cm, if the file does not say.")
+    slope: float | None = setting(None, "The column's calibration, such as metres per volt.")
+    start_s: float = setting(0.0, "Time into the record at which a run starts.", "s", at_least=0.0)
+    gauge_columns: tuple[object, ...] = setting(
+        (), "Columns of that file that the gauges replay, in the order of `sensors.gauges`."
+    )
+    gauge_slopes: tuple[float, ...] = setting((), "The calibration of each of those.")
+
+    def __post_init__(self) -> None:
+        # YAML gives a column's number as an integer and its name as text.
+        object.__setattr__(self, "column", "" if self.column is None else str(self.column))
+        object.__setattr__(self, "gauge_columns", tuple(map(str, self.gauge_columns)))
 
 
 class Sea(Protocol):
@@ -64,6 +78,23 @@ class LinearSea:
 
     def elevation(self, x: ArrayLike, y: ArrayLike, time: float) -> Array:
         return self.at_craft.elevation(x, y, time)
+
+
+@dataclass(frozen=True)
+class ReplayedSea:
+    """A measured sea: gauges at rows of `places` (x, y) show their own `records` against time."""
+
+    at_craft: Components
+    places: Array
+    records: Callable[[float], Array]
+
+    def elevation(self, x: ArrayLike, y: ArrayLike, time: float) -> Array:
+        apart = np.stack(np.broadcast_arrays(x, y), axis=-1)[..., None, :] - self.places
+        same = (np.abs(apart) < 1e-9).all(axis=-1)
+        replayed = self.records(time)[same.argmax(axis=-1)]
+        if (gauged := same.any(axis=-1)).all():
+            return replayed
+        return np.where(gauged, replayed, self.at_craft.elevation(x, y, time))
 
 
 def synthesise(sea: SeaSettings, depth: float, rng: np.random.Generator) -> Components:
