@@ -1,4 +1,4 @@
-"""The barge's moving ballast: two masses on a rack across the deck, and the servo that drives it."""
+"""The barge's moving ballast: two masses on a rack across the deck, and their servo."""
 
 from dataclasses import dataclass
 

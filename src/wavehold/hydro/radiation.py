@@ -157,9 +157,7 @@ def _weights(
         kept = singular > 1e-7 * singular[0]
         whiten.append(right[kept].T / singular[kept])
         targets.append(left[:, kept].T @ kernel[:, pair[0], pair[1]])
-    resonances = np.concatenate([s.imag - np.outer([-1, 0, 1], s.real) for s in poles.values()], 1)
-    omega = np.r_[np.linspace(0, 2 * top, 800), top * np.geomspace(1e-3, 100, 200)]
-    omega = np.unique(np.r_[omega, np.abs(resonances).ravel()])
+    omega = _probing_frequencies(np.concatenate(list(poles.values())))
     size, free = kernel.shape[1], np.concatenate(targets)
     edges = np.cumsum([0, *(target.size for target in targets)])
     damping = np.zeros((omega.size, size, size, free.size))  # B(ω) of each whitened weight
@@ -180,3 +178,13 @@ def _weights(
         solution = free + cuts.T @ nnls(cuts.T, -free, maxiter=100 * len(cuts))[0]
     parts = np.split(solution, edges[1:-1])
     return [basis @ part for basis, part in zip(whiten, parts, strict=True)], float(least.min())
+
+
+def _probing_frequencies(poles: ComplexArray) -> Array:
+    """From zero to far past the poles, so close that no mode's phase turns 2° between two."""
+    turn = np.radians(np.arange(-89.0, 90.0))
+    around = np.abs(poles.imag + np.outer(np.tan(turn), poles.real)).ravel()
+    omega = np.unique(np.r_[0.0, around, np.abs(poles).max() * np.geomspace(1e-3, 1e3, 200)])
+    nearest = np.abs(1j * omega[:, None] - poles).min(axis=1)
+    distance = np.cumsum(np.diff(omega, prepend=0.0) / nearest)
+    return omega[np.unique(distance // np.radians(1.0), return_index=True)[1]]
