@@ -3,6 +3,9 @@
 version: 1
 extends: barge-tank
 
+craft:
+  rack: {delay_s: 0.015}  # the stack and the line; the bridge gives the drive the rack's lag
+
 simulation: {duration_s: 600}  # of a rehearsal
 
 servo:
@@ -15,7 +18,12 @@ servo:
 daq:  # seconds, three gauges and two strings, in volts
   time_column: 1
   gauges: {columns: [2, 3, 4], gain: [0.1, 0.1, 0.1], zero: [2.5, 2.5, 2.5], valid: [0.05, 4.95]}
-  pots: {columns: [5, 6], gain: [0.1, 0.1], zero: [2.5, 2.5], valid: [0.05, 4.95], y_m: [0.15, -0.15]}
+  pots:
+    columns: [5, 6]
+    gain: [0.1, 0.1]
+    zero: [2.5, 2.5]
+    valid: [0.05, 4.95]
+    y_m: [0.15, -0.15]
 
 supervisor:
   start_s: 40  # homing is part of the start

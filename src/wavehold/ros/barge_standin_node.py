@@ -13,7 +13,7 @@ from wavehold.records import topics
 from wavehold.ros.barge_graph import LOOPBACK
 from wavehold.ros.node import WaveholdNode
 from wavehold.ros.parameters import scenario_of
-from wavehold.stack.rack_rig import Rehearsal
+from wavehold.stack.rack_rig import StandInRig
 
 
 class BargeStandInNode(WaveholdNode):
@@ -29,12 +29,12 @@ class BargeStandInNode(WaveholdNode):
             raise InputError(f"a rehearsal stays on this machine; use {LOOPBACK} in daq.source")
         if path.is_symlink() or path.exists() or not path.parent.is_dir():
             raise InputError(f"cannot make the stand-in's device at '{path}'; choose a new path")
-        self._rehearsal = Rehearsal(scenario)
+        self._rig = StandInRig(scenario)
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
-        self._terminal = Terminal(self._rehearsal.drive, path)
+        self._terminal = Terminal(self._rig.drive, path)
         self._terminal.plug()
         self.advertise(topics.TRUTH)
-        self._rehearsal.start, self._epoch = time.monotonic(), self.now()
+        self._rig.start, self._epoch = time.monotonic(), self.now()
         self.every(scenario.period, self._sample)
 
     def close(self) -> None:
@@ -42,11 +42,11 @@ class BargeStandInNode(WaveholdNode):
         self._socket.close()
 
     def _sample(self) -> None:
-        rehearsal = self._rehearsal
-        while not self.done and rehearsal.due <= time.monotonic():
+        rig = self._rig
+        while not self.done and rig.due <= time.monotonic():
             with self._terminal.drive() as drive:
                 trace = list(drive.trace)
-            line, truth = rehearsal.sample(trace)
+            line, truth = rig.sample(trace)
             self._socket.sendto(line, self._address)
             self.publish(topics.TRUTH, replace(truth, time=self._epoch + truth.time))
-            self.done = rehearsal.world.finished
+            self.done = rig.world.finished

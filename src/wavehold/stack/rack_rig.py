@@ -1,9 +1,11 @@
 """A rack on a serial drive, with sensors on a DAQ: built from a scenario, or rehearsed."""
 
 from bisect import bisect_left
+from typing import cast
 
 import numpy as np
 
+from wavehold.craft.barge import BargeSettings
 from wavehold.errors import InputError
 from wavehold.links.daq import Daq
 from wavehold.links.serial_port import Port
@@ -36,14 +38,16 @@ def travel_of(scenario: Scenario) -> Travel:
 
 
 def make_servo(scenario: Scenario, port: Port | None = None) -> Servo:
-    return Servo(scenario.servo, travel_of(scenario), scenario.period, port)
+    travel, craft = travel_of(scenario), cast(BargeSettings, scenario.craft)
+    lag = craft.rack.lag_s if scenario.servo.smoothing else 0.0
+    return Servo(scenario.servo, travel, scenario.period, lag, port)
 
 
 def make_daq(scenario: Scenario) -> Daq:
     return Daq(scenario.daq, scenario.sensors.gauges, scenario.period)
 
 
-class Rehearsal:
+class StandInRig:
     """The simulated barge, with a stand-in `drive` to move its rack and a DAQ's lines for output.
 
     `start` is the drive's time at the first sample.
@@ -52,7 +56,7 @@ class Rehearsal:
     def __init__(self, scenario: Scenario, start: float = 0.0) -> None:
         travel = travel_of(scenario)
         check_settings(scenario.servo, travel)
-        self.drive, self._axis = make_standin(scenario.servo, travel)
+        self.drive, self.axis = make_standin(scenario.servo, travel)
         self.world = World(scenario.changed({"plant.rack": _STIFF_RACK, "sensors.latency_s": 0.0}))
         self.start = start
         self._daq, self._period = scenario.daq, scenario.period
@@ -77,7 +81,7 @@ class Rehearsal:
         edges = np.linspace(world.elapsed, world.next_elapsed, count + 1)
         recent = trace[max(0, bisect_left(trace, (self.start + edges[0],)) - 1) :]
         times, places = np.array(recent or [(0.0, self._place)]).T
-        path = np.interp(self.start + edges, times, places) / self._axis.counts_per_m
+        path = np.interp(self.start + edges, times, places) / self.axis.counts_per_m
         lead = 0.5 + _STIFF_LAG_S * count / self._period
         for time, target in zip(edges, path[:-1] + lead * np.diff(path), strict=False):
             world.on_command(world.plant.actuators.actuation(time, np.array([target])))

@@ -2,14 +2,22 @@
 
 import math
 
+import numpy as np
 import pytest
 
 from wavehold import settings
+from wavehold.links.interlock import Interlock
 from wavehold.links.serial_port import LineError, Port
 from wavehold.links.servo.bridge import Servo
 from wavehold.links.servo.settings import ServoSettings
 from wavehold.links.servo.standin.build import make_standin
+from wavehold.records import topics
+from wavehold.signals import Gauges, Motion
+from wavehold.stack.loop import Pipeline
+from wavehold.stack.rack_rig import StandInRig, make_daq, make_servo
+from wavehold.stack.scenario_files import load_scenario
 
+SENSED = {Gauges: topics.GAUGES, Motion: topics.ODOM}
 TRAVEL, PERIOD = (-0.2, 0.2), 0.05
 DRIVES = {
     "smartmotor": {"protocol": "smartmotor"},
@@ -69,8 +77,8 @@ class Bench:
         self.faults, self.places = [], []
         self.restart_bridge()
 
-    def restart_bridge(self):
-        self.servo = Servo(self.settings, TRAVEL, PERIOD, self.cable)
+    def restart_bridge(self, lag=0.0):
+        self.servo = Servo(self.settings, TRAVEL, PERIOD, lag, self.cable)
 
     @property
     def place(self):
@@ -125,3 +133,51 @@ def kind(request):
 @pytest.fixture
 def bench(make_bench, kind):
     return make_bench(kind)
+
+
+class ClosedLoop:
+    """The barge's hardware graph in one process: DAQ lines in, serial bytes out, virtual time."""
+
+    def __init__(self, changes, sea=None):
+        self.scenario = scenario = load_scenario("barge-hardware", changes, sea)
+        self.rig, self.daq = StandInRig(scenario), make_daq(scenario)
+        self.cable = Cable(self.rig.drive)
+        self.servo = make_servo(scenario, self.cable)
+        self.interlock = Interlock(scenario.model().actuators, scenario.supervisor)
+        self.pipeline = Pipeline(scenario, [self._overhear], hardware=True)
+        self.supervisor, self.truth = self.pipeline.stages["supervisor"], []
+
+    def _overhear(self, topic, signal):
+        if topic == topics.SUPERVISION:
+            self.interlock.on_supervision(signal, self.cable.time, self.cable.time)
+        elif topic == topics.COMMAND:
+            self.interlock.on_command(signal, self.cable.time, self.cable.time)
+
+    def run(self, seconds, sensing=True):
+        """Returns the true roll and rack position at each sample."""
+        cable, rig, first = self.cable, self.rig, len(self.truth)
+        for _ in range(round(seconds / self.scenario.period)):
+            cable.time = max(cable.time, rig.due)
+            rig.drive.advance(cable.time)
+            arrival, (line, truth) = rig.due, rig.sample(list(rig.drive.trace))
+            self.truth.append((truth.values["roll"], truth.values["rack"]))
+            self.pipeline.tick(cable.time)
+            for signal in self.daq.on_lines([line.decode().strip()] * sensing, arrival):
+                self.pipeline.publish(SENSED[type(signal)], signal)
+            now = cable.time = max(cable.time, arrival + self.scenario.sensors.latency_s)
+            if cable.time < rig.due:
+                command = self.interlock.command(now, now)
+                target = None if command is None else command.values[0]
+                if fault := self.servo.update(now, self.interlock.engaged, target):
+                    self.interlock.trip(fault)
+            state = self.interlock.report(now, self.servo.obstacle, self.servo.active)
+            self.pipeline.publish(topics.HARDWARE, state)
+        return np.array(self.truth[first:]).T
+
+    def engage(self, wanted=True):
+        self.pipeline.engage(wanted, self.cable.time)
+
+
+@pytest.fixture
+def closed_loop():
+    return ClosedLoop

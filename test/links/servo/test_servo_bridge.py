@@ -320,3 +320,24 @@ def test_a_module_left_at_its_factory_rate_is_found(make_bench):
 def test_settings_that_cannot_work_are_refused(make_bench, drive, changes, words):
     with pytest.raises(InputError, match=words):
         make_bench(drive, **changes)
+
+
+@pytest.mark.parametrize("step", [0.002, 0.01, 0.04])
+def test_smoothing_gives_small_and_large_steps_one_lag(bench, step):
+    bench.restart_bridge(lag=0.08)
+    bench.start().run(0.5, 0.0)
+    start, first = bench.place, len(bench.places)
+    bench.run(0.6, start + step)
+    phase = 2 / 0.08 * 0.05 * np.arange(1, 13)
+    expected = 1 - (1 + phase) * np.exp(-phase)
+    assert (np.array(bench.places[first:]) - start) / step == approx(expected, abs=0.16)
+    assert max(bench.places) <= start + step + 4e-5
+
+
+def test_smoothing_resumes_from_where_the_rack_stopped(bench):
+    bench.restart_bridge(lag=0.08)
+    bench.start(-0.2).run(0.1, 0.2)
+    bench.run(1.0, None)
+    place = bench.place
+    bench.run(1.0, place)
+    assert bench.places[-20:] == approx([place] * 20, abs=1e-4)

@@ -32,9 +32,9 @@ class Axis:
     def metres(self, counts: int) -> float:
         return counts / self.counts_per_m
 
-    def target(self, metres: float) -> int:
-        """Counts within the travel. A drive's own limits act only once it has passed them."""
-        return self.counts(min(max(metres, self.travel[0]), self.travel[1]))
+    def clamp(self, metres: float) -> float:
+        """Within the travel. A drive's own limits act only once it has passed them."""
+        return min(max(metres, self.travel[0]), self.travel[1])
 
     def slow_profile(self, speed: float, effort: float = 1.0, least_lag: float = 0.0) -> Profile:
         """For starting up, when the rack may be outside its travel."""

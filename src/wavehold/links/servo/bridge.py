@@ -11,6 +11,7 @@ from wavehold.links.servo.connection import JumpFilter, baud_warning, make_drive
 from wavehold.links.servo.drive import DriveError, Reading, RestartedError
 from wavehold.links.servo.homing import Homing, Script, StallWatch, Step
 from wavehold.links.servo.settings import ServoSettings
+from wavehold.links.servo.smoothing import Smoother
 from wavehold.signals import Level, Status
 
 UNWIRED = "both limit inputs are tripped; wire the switches, or set servo.limit_switches to false"
@@ -26,11 +27,16 @@ class Servo:
     """Call `update` with each command, and at least once a period.
 
     The rack moves only between a change of `engaged` to true and the next fault. It first homes
-    if it must and glides to the target; then the bridge is `active`, and follows at full speed.
+    if it must and glides to the target; then the bridge is `active`, and follows with the mean `lag`.
     """
 
     def __init__(
-        self, settings: ServoSettings, travel: Travel, period: float, port: Port | None = None
+        self,
+        settings: ServoSettings,
+        travel: Travel,
+        period: float,
+        lag: float = 0.0,
+        port: Port | None = None,
     ) -> None:
         check_settings(settings, travel)
         self._settings, self._travel, self._period = settings, travel, period
@@ -46,7 +52,7 @@ class Servo:
         self._heard = self._tried = self._thorough_at = -math.inf
         self._missed, self._cycle_s = 0, 0.0
         self._doubtful = self._urged = False  # since a failed exchange; since the last stop
-        self._stall = StallWatch()
+        self._stall, self._smoother = StallWatch(), Smoother(lag, period)
 
     @property
     def position(self) -> float | None:
@@ -151,7 +157,7 @@ class Servo:
         self._doubtful, self._heard = False, drive.port.clock()
 
     def _cycle(self, now: float, target: float | None) -> None:
-        drive, moving = self._drive, self._in_motion and target is not None
+        drive, axis, moving = self._drive, self._axis, self._in_motion and target is not None
         assert self._reading is not None
         thorough = self._doubtful or not self.active or now - self._thorough_at >= _THOROUGH_S
         if not moving and (self._reading.moving or self._urged):
@@ -160,7 +166,9 @@ class Servo:
         if self._doubtful:
             drive.check_mark()
         if target is not None and moving:
-            self._target, self._urged = self._axis.target(target), True
+            target = axis.clamp(target)
+            aim = self._smoother.aim(now, target) if self.active else target
+            self._target, self._urged = axis.counts(axis.clamp(aim)), True
             (self._step if self._script and self._step else self._follow)()
         if thorough:
             drive.check_mark()
@@ -171,8 +179,10 @@ class Servo:
         if not reading.faults:
             self._jumps.check(reading.position, asked, answered)
         self._reading, self._doubtful, self._heard = reading, False, answered
-        if self.active:
+        if self.active and moving:
             self._cycle_s += 0.05 * (answered - now - self._cycle_s)
+        else:
+            self._smoother.rest(now, axis.metres(reading.position))
         self._judge(now, reading, moving)
         if moving and self._script is not None:
             try:

@@ -71,6 +71,7 @@ class ServoSettings:
     reverse: bool = setting(False, "Whether the drive counts down as the position rises.")
     speed_m_s: float = setting(1.5, "The drive's speed limit.", "m/s", above=0.0)
     acceleration_m_s2: float = setting(15.0, "Its acceleration limit.", "m/s²", above=0.0)
+    smoothing: bool = setting(True, "Shape the commands so that the drive has craft.rack.lag_s.")
     overtravel_m: float = setting(0.005, "Travel past a limit that is a fault.", "m", above=0.0)
     limit_switches: bool = setting(True, "False turns the drive's limit inputs off.")
     reply_timeout_s: float = setting(0.1, "Wait for one reply.", "s", above=0.0, at_most=5.0)
