@@ -42,6 +42,9 @@ class DisturbanceSettings:
     )
     bias_drift: PerAxis = setting({}, "Random walk of the slow bias.", "N/√s", at_least=0.0)
     white_force: PerAxis = setting({}, "Density of white force noise.", "N √s", at_least=0.0)
+    lever_m: float = setting(
+        0.0, "Height above the origin at which the oscillating horizontal force acts.", "m"
+    )
     gain_uncertainty: float = setting(
         0.0, "Standard deviation of the actuators' relative error, if it is learnt.", at_least=0.0
     )
@@ -163,7 +166,10 @@ class AugmentedModel:
 
         force, swing = (ca.reshape(z[part], count, -1) for part in self._parts)
         omega = ca.exp(z[self.frequency]) @ ca.DM(self._ratios).T
-        remainder = z[self.bias] + ca.sum2(force)
+        lever = np.eye(6)
+        lever[4, 0], lever[3, 1] = settings.lever_m, -settings.lever_m  # r × F
+        lever = ca.sparsify(ca.DM(lever[np.ix_(axes, axes)]))
+        remainder = z[self.bias] + lever @ ca.sum2(force)
         effective = u * (1 + z[self.gain]) if settings.gain_uncertainty else u
         rate = ca.SX.zeros(self.size)
         rate[self.craft] = craft.dynamics(z[self.craft], effective, w, remainder)
@@ -188,5 +194,6 @@ class AugmentedModel:
         after = runge_kutta(lambda state: dynamics(state, u, w)[0], z, h)
         jacobian = dynamics((z + after) / 2, u, w)[1]
         self.predictor = Kernel.of("predict", [z, u, w, power, h], [after, jacobian, noise])
-        vectors = [remainder, ca.sum2(omega * swing), z[self.bias], ca.exp(z[self.frequency])]
+        change = lever @ ca.sum2(omega * swing)
+        vectors = [remainder, change, z[self.bias], ca.exp(z[self.frequency])]
         self.describer = Kernel.of("describe", [z], [craft.spread(v) for v in vectors])
