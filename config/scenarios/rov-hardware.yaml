@@ -13,7 +13,7 @@ ardusub:
   position: mocap
 
 supervisor:  # assumed
-  min_depth_m: 0.2
+  min_depth_m: -0.15  # lifted out of the water
   max_depth_m: 1.7
   max_tilt_rad: 0.7
   max_distance_m: 1.5

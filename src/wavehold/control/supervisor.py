@@ -50,7 +50,6 @@ class Supervisor:
     ) -> None:
         self._actuators, self._axes, self._settings = craft.actuators, list(craft.axes), settings
         self._watch = MotionWatch(settings, needed)
-        self._watch.anchor = setpoint[:2]
         self._default, self._estimated = setpoint, setpoint.copy()
         self._given: Array | None = None
         self._neutral = np.zeros(len(craft.actuators.names))
@@ -66,6 +65,7 @@ class Supervisor:
     def simulate(self) -> None:
         """Engage at once and expect no hardware. No bridge obeys a supervisor that says so."""
         self._simulated = self._engaged = self._driving = True
+        self._watch.anchor = self._default[:2]
 
     @property
     def mode(self) -> Mode:

@@ -1,13 +1,13 @@
 """A dry rehearsal: the ArduSub stand-in over the simulator's plant, behind a tether."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from wavehold.control.supervisor import TICK_S, RefusedError
+from wavehold.control.supervisor import RefusedError
 from wavehold.links.ardusub.bridge import CYCLE_S, Bridge, frame_of
 from wavehold.links.ardusub.parameters import Parameters
 from wavehold.links.ardusub.standin.autopilot import Autopilot
@@ -34,9 +34,9 @@ def ardusub_bridge(scenario: Scenario, link: Link, interlock: Interlock) -> Brid
     return Bridge(link, scenario.model(), scenario.ardusub, scenario.rate_hz, interlock)
 
 
-def with_topics(outputs: Iterable[Output]) -> list[tuple[Topic, Any]]:
+def with_topics(outputs: Iterable[Output]) -> Iterator[tuple[Topic, Any]]:
     """A bridge's outputs, with each topic in place of its name."""
-    return [(_BY_NAME[name], signal) for name, signal in outputs]
+    return ((_BY_NAME[name], signal) for name, signal in outputs)
 
 
 class StandInVehicle:
@@ -63,7 +63,7 @@ class StandInVehicle:
         self._outputs = self.autopilot.outputs
 
     def step(self, now: float) -> list[tuple[Topic, Any]]:
-        """Run to `now`. Returns the truth, the gauges and the motion capture since the last step."""
+        """Run to `now`. Returns the new motion capture, gauges and truth."""
         self._now, world, outputs = now, self.world, []
         while world.next_elapsed <= now + SAME_INSTANT_S and not world.finished:
             outputs += self._sample()
@@ -94,45 +94,63 @@ class StandInVehicle:
         return outputs
 
 
-class Rehearsal:
-    """The whole hardware graph in one process, on simulated time, over real MAVLink bytes.
+class Topside:
+    """The stack and the bridge in one process, on any link. `now` and `steady` are its clocks."""
+
+    def __init__(self, scenario: Scenario, link: Link, listeners: Iterable[Listener] = ()) -> None:
+        self.scenario, self._link = scenario, link
+        self.pipeline = Pipeline(scenario, [*listeners, self._overhear], hardware=True)
+        self.now = self.steady = 0.0
+        self.bridge: Bridge | None = None
+        self.start_bridge()
+
+    def start_bridge(self) -> None:
+        """Start a new bridge, as after its process has been restarted."""
+        self.interlock = Interlock(self.scenario.model().actuators, self.scenario.supervisor)
+        self.bridge = ardusub_bridge(self.scenario, self._link, self.interlock)
+
+    def cycle(self, now: float, steady: float, samples: Iterable[tuple[Topic, Any]] = ()) -> None:
+        """Run the watchdogs and the bridge, and answer the samples that have come from the tank."""
+        self.now, self.steady, pending = now, steady, deque(samples)
+        self.pipeline.tick(now)
+        if self.bridge is not None:
+            pending += with_topics(self.bridge.step(now, steady))
+        while pending:
+            topic, signal = pending.popleft()
+            self.pipeline.publish(topic, signal)
+            if topic == topics.MOCAP and self.bridge is not None:
+                pending += with_topics(self.bridge.on_fix(signal, now, steady))
+
+    def _overhear(self, topic: Topic, signal: Any) -> None:
+        if self.bridge is None:
+            return
+        if topic == topics.SUPERVISION:
+            self.interlock.on_supervision(signal, self.now, self.steady)
+        elif topic == topics.REACH:
+            self.bridge.on_reach(signal)
+        elif topic == topics.COMMAND:
+            self.interlock.on_command(signal, self.now, self.steady)
+            self.bridge.drive(self.now, self.steady)
+
+
+class Rehearsal(Topside):
+    """The whole hardware graph on simulated time, over real MAVLink bytes.
 
     The stack answers a sample one cycle after it was taken. `clock_offset` is how far the clock
     of the stamps is ahead of the steady one.
     """
 
     def __init__(self, scenario: Scenario, listeners: Iterable[Listener] = ()) -> None:
-        self.scenario = scenario
         self.vehicle = StandInVehicle(scenario)
-        self.pipeline = Pipeline(scenario, [*listeners, self._overhear], hardware=True)
-        self.elapsed, self.clock_offset, self._cycles = 0.0, 0.0, 0
-        self._samples: deque[tuple[Topic, Any]] = deque()
-        self.bridge: Bridge | None = None
-        self.start_bridge()
-
-    @property
-    def now(self) -> float:
-        return self.elapsed + self.clock_offset
-
-    def start_bridge(self) -> None:
-        """Start a new bridge, as after its process has been restarted."""
-        self.interlock = Interlock(self.scenario.model().actuators, self.scenario.supervisor)
-        self.bridge = ardusub_bridge(self.scenario, self.vehicle.tether.topside, self.interlock)
+        super().__init__(scenario, self.vehicle.tether.topside, listeners)
+        self.clock_offset = 0.0
+        self._samples: list[tuple[Topic, Any]] = []
 
     def step(self) -> None:
-        self._cycles += 1
-        self.elapsed = round(self._cycles * CYCLE_S, 9)
+        steady = round(self.steady + CYCLE_S, 9)
         self.vehicle.world.start = self.clock_offset
-        outputs, self._samples = self._samples, deque(self.vehicle.step(self.elapsed))
-        if self._cycles % round(TICK_S / CYCLE_S) == 0:
-            self.pipeline.tick(self.now)
-        if self.bridge is not None:
-            outputs += with_topics(self.bridge.step(self.now, self.elapsed))
-        while outputs:
-            topic, signal = outputs.popleft()
-            self.pipeline.publish(topic, signal)
-            if topic == topics.MOCAP and self.bridge is not None:
-                outputs += with_topics(self.bridge.on_fix(signal, self.now, self.elapsed))
+        due, self._samples = self._samples, self.vehicle.step(steady)
+        self.cycle(steady + self.clock_offset, steady, due)
 
     def run(self, seconds: float) -> None:
         with threadpool_limits(1):
@@ -141,24 +159,16 @@ class Rehearsal:
 
     def engage(self, patience: float = 5.0) -> None:
         """Call `engage` until it is accepted. Raises `RefusedError` if that takes too long."""
-        until = self.elapsed + patience
+        until = self.steady + patience
         while True:
             try:
                 return self.pipeline.engage(True, self.now)
             except RefusedError:
-                if self.elapsed >= until:
+                if self.steady >= until:
                     raise
                 self.step()
 
     def _overhear(self, topic: Topic, signal: Any) -> None:
+        super()._overhear(topic, signal)
         if topic == topics.SETPOINT:
             self.vehicle.world.on_setpoint(signal)
-        elif self.bridge is None:
-            return
-        elif topic == topics.SUPERVISION:
-            self.interlock.on_supervision(signal, self.now, self.elapsed)
-        elif topic == topics.REACH:
-            self.bridge.on_reach(signal)
-        elif topic == topics.COMMAND:
-            self.interlock.on_command(signal, self.now, self.elapsed)
-            self.bridge.drive(self.now, self.elapsed)

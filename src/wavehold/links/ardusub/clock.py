@@ -12,9 +12,9 @@ class VehicleClock:
 
     def __init__(self) -> None:
         self._asked: deque[int] = deque(maxlen=_WINDOW)
-        self._samples: deque[tuple[float, float]] = deque(maxlen=_WINDOW)
+        self._samples: deque[tuple[float, float, float]] = deque(maxlen=_WINDOW)
         self.offset = math.nan  # steady time minus time since boot
-        self.round_trip = math.nan
+        self.round_trip = math.nan  # of the exchange that is trusted
         self.answered = -math.inf
 
     def ask(self, steady: float) -> int:
@@ -25,8 +25,8 @@ class VehicleClock:
     def on_reply(self, tc1: int, ts1: int, steady: float) -> None:
         """Take a TIMESYNC. The autopilot's own requests, and replies to others, are ignored."""
         if tc1 and ts1 in self._asked:
-            self.round_trip, self.answered = steady - ts1 / 1e9, steady
-            self._add(self.round_trip / 2, steady - self.round_trip / 2 - tc1 / 1e9, steady)
+            trip, self.answered = steady - ts1 / 1e9, steady
+            self._add(trip / 2, steady - trip / 2 - tc1 / 1e9, steady)
 
     def on_arrival(self, since_boot: float, steady: float) -> None:
         """For a log, where nobody can ask: the fastest packet is taken to have had no delay."""
@@ -38,5 +38,5 @@ class VehicleClock:
         return 0.0 if age < 0 else age
 
     def _add(self, error: float, offset: float, steady: float) -> None:
-        self._samples.append((error - _DRIFT * steady, offset))
-        self.offset = min(self._samples)[1]
+        self._samples.append((error - _DRIFT * steady, offset, 2 * error))
+        _, self.offset, self.round_trip = min(self._samples)

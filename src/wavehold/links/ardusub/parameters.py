@@ -114,11 +114,11 @@ class Parameters:
             return
         unplaced = set(range(_FIRST_MOTOR, _FIRST_MOTOR + count))
         for index, name in enumerate(_OUTPUTS):
-            fix = _FIRST_MOTOR + index if index < count else 0
+            usual = _FIRST_MOTOR + index if index < count else 0
             if values[name] in _PASSTHROUGH:
-                yield self._say(name, "it passes an input through, even when disarmed", fix)
+                yield self._say(name, "it passes an input through, even when disarmed", usual)
             elif index < count and values[name] not in unplaced:
-                yield self._say(name, "a thruster's output has no motor of its own", fix)
+                yield self._say(name, "a thruster's output has no motor of its own", usual)
             unplaced.discard(int(values[name]))
         for name in (f"MOT_{n + 1}_DIRECTION" for n in range(count)):
             if abs(values[name]) != 1:

@@ -54,7 +54,7 @@ class Telemetry:
         self._new: set[str] = set()
         self._uptime = 0.0
         self._pressure: Message | None = None
-        self._unused_pa = math.nan
+        self._depth_is_new = False
 
     @property
     def armed(self) -> bool:
@@ -69,6 +69,12 @@ class Telemetry:
     def volts(self) -> float:
         millivolts = getattr(self.latest.get("SYS_STATUS"), "voltage_battery", 0)
         return millivolts / 1e3 if 0 < millivolts < 65535 else math.nan
+
+    @property
+    def depth(self) -> float:
+        """The sensor's depth in m if the water were still: the waves' pressure is part of it."""
+        pascals = 100 * self._pressure.press_abs if self._pressure else math.nan
+        return (pascals - self.surface_pa) / (self._density * GRAVITY)
 
     @property
     def pressure_message(self) -> str:
@@ -165,8 +171,8 @@ class Telemetry:
             and message.time_boot_ms - last.time_boot_ms < 1e3 * _PRESSURE_REPEAT_S
         ):
             return None
-        self._pressure, self._unused_pa = message, 100 * message.press_abs
-        return Pressure(now - self._age(message, steady), self._unused_pa)
+        self._pressure, self._depth_is_new = message, True
+        return Pressure(now - self._age(message, steady), 100 * message.press_abs)
 
     def _motion(self, attitude: Message, now: float, steady: float) -> list[Output]:
         time = now - self._age(attitude, steady)
@@ -185,10 +191,9 @@ class Telemetry:
         twist = np.r_[velocity @ rotation, rates]
         filtered = Motion(time, np.r_[position, turned], twist)
 
-        head = (self._unused_pa - self.surface_pa) / (self._density * GRAVITY)
-        recent = self._pressure is not None and self._age(self._pressure, steady) <= _OLDEST_S
-        z = -head - rotation[2] @ self._settings.pressure_sensor_m if recent else math.nan
-        self._unused_pa = math.nan
+        recent = self._depth_is_new and self._age(self._pressure, steady) <= _OLDEST_S
+        z = -self.depth - rotation[2] @ self._settings.pressure_sensor_m if recent else math.nan
+        self._depth_is_new = False
         outputs: list[Output] = []
         if self.silence("RAW_IMU", steady) <= _OLDEST_S:
             raw = self.latest["RAW_IMU"]

@@ -83,7 +83,7 @@ class Autopilot:
         self._announce(name)
 
     def _every(self, task: str, period: float, now: float) -> bool:
-        due = min(self._due.get(task, now), now + period)
+        due = self._due[task] = min(self._due.get(task, now), now + period)
         if now < due - 1e-6:
             return False
         self._due[task] = max(due + period, now + period / 2)

@@ -1,0 +1,101 @@
+"""`wavehold dive`: the graph of launch/rov.launch.py, with `engage` on the keyboard."""
+
+import importlib.util
+import os
+import select
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping, Sequence
+from contextlib import closing, nullcontext
+from pathlib import Path
+
+from wavehold.cli import scenario_flags as flags
+from wavehold.cli.terminal import interruptions
+from wavehold.errors import InputError
+from wavehold.links.ardusub.bridge import frame_of
+from wavehold.links.ardusub.transport import ADDRESS_FORMS
+from wavehold.ros.graph import LOCAL_DISCOVERY, Process
+from wavehold.ros.processes import RunningGraph, private_domain
+from wavehold.ros.rov_graph import check_link, rov_graph
+from wavehold.stack.run_folder import SETTINGS_FILE, prepare_folder
+from wavehold.stack.runs import result_of_bag
+from wavehold.stack.wiring import check
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    flags.add_scenario_flags(parser)
+    add = parser.add_argument
+    add("--link", default="", metavar="ADDRESS", help=f"the vehicle: {ADDRESS_FORMS}")
+    add("--standin", action="store_true", help="rehearse against a simulated vehicle")
+    add("--engage", action="store_true", help="engage once, when ready (stand-in only)")
+
+
+def run(arguments: Namespace) -> int:
+    if importlib.util.find_spec("rclpy") is None:
+        raise InputError("rclpy is missing; source ROS 2, or install the 'ros' extra")
+    check_link(arguments.link, arguments.standin)
+    if arguments.engage and not arguments.standin:
+        raise InputError("--engage is for the stand-in; with a vehicle, type 'engage' when ready")
+    if arguments.duration and not arguments.standin:
+        raise InputError("--duration is for the stand-in; end a dive with Ctrl-C")
+    scenario = flags.scenario_from(arguments)
+    frame_of(scenario.model())
+    check(scenario)
+    folder = prepare_folder(scenario, arguments.out)
+    bag = folder / "bag"
+    graph = rov_graph(scenario, folder / SETTINGS_FILE, arguments.link, arguments.standin, bag)
+    # A real dive stays in the user's domain, where motion capture and gauges are published.
+    with private_domain() if arguments.standin else nullcontext() as domain:
+        environment = {**LOCAL_DISCOVERY, "ROS_DOMAIN_ID": str(domain)} if domain else {}
+        environment["ROS_LOG_DIR"] = str(folder.resolve() / "logs/ros")
+        last_word = _operate(graph, folder, environment, arguments.engage)
+
+    result = result_of_bag(scenario, bag)
+    if result.table["time"].size > 1:
+        standin = "Simulated in real time on ROS 2, over MAVLink to the ArduSub stand-in"
+        origin = standin if arguments.standin else "Recorded from an ArduSub vehicle"
+        flags.conclude(folder, scenario, result, [], origin)
+    if last_word.startswith("safe"):
+        raise RuntimeError(f"the dive ended {last_word}")
+    return 0
+
+
+def _operate(
+    graph: Sequence[Process], folder: Path, environment: Mapping[str, str], automatic: bool
+) -> str:
+    """Run the graph until Ctrl-C or the stand-in's end. Returns the supervisor's last word."""
+    from wavehold.ros.engaging import Operator  # imports rclpy
+
+    print("Type 'engage' to start. Enter alone stops, and clears a fault. Ctrl-C ends.", flush=True)
+    with (
+        interruptions() as interrupted,
+        RunningGraph(graph, folder / "logs", environment) as running,
+        closing(Operator(environment)) as operator,
+    ):
+        shown, keyboard = "", _Keyboard()
+        while not interrupted and not running.finished():
+            operator.spin(0.05)
+            for line in keyboard.lines():
+                accepted, answer = operator.engage(line == "engage")
+                automatic = False
+                if not accepted:
+                    print(f"refused: {answer}", flush=True)
+            if automatic and operator.supervisor == "idle: ready":
+                automatic = not operator.engage(True)[0]
+            if operator.supervisor != shown:
+                print(shown := operator.supervisor, flush=True)
+        return operator.supervisor
+
+
+class _Keyboard:
+    """Whole lines from standard input, without waiting for them."""
+
+    def __init__(self) -> None:
+        self._open, self._typed = sys.stdin is not None, b""
+
+    def lines(self) -> list[str]:
+        if self._open and select.select([sys.stdin], [], [], 0)[0]:
+            data = os.read(sys.stdin.fileno(), 4096)
+            self._open, self._typed = bool(data), self._typed + data
+        *lines, self._typed = self._typed.split(b"\n")
+        return [line.decode(errors="replace").strip() for line in lines]
