@@ -40,7 +40,11 @@ def measure(
         metrics["peak_roll_rad"] = float(np.nanmax(np.abs(columns["roll"])))
         metrics["rms_pitch_rad"] = rms(columns["pitch"])
     if thrusters and all(name in columns for name in thrusters):
-        metrics["rms_thrust_n"] = rms(*(columns[name] for name in thrusters))
+        thrust = [columns[name] for name in thrusters]
+        metrics["rms_thrust_n"] = rms(*thrust)
+        metrics["std_thrust_n"] = rms(*(column - np.nanmean(column) for column in thrust))
+        if np.isfinite(np.diff(thrust[0])).any():
+            metrics["rms_thrust_rate_n_s"] = rms(*(np.diff(column) / period for column in thrust))
     if "sea_peak_frequency" in columns:
         keys = {
             "peak_frequency": "peak_frequency_rad_s",
