@@ -91,7 +91,7 @@ def test_energy_is_conserved_without_drag():
 
 
 def test_thrusters_push_as_ardusubs_mixer_expects():
-    # Its factors for surge, sway, heave, roll, pitch, yaw; sway, pitch and yaw are opposite to ours.
+    # Its factors for each axis; its sway, pitch and yaw are opposite to ours.
     mixer = np.zeros((6, 8))
     mixer[[0, 1, 5], :4] = [[-1, -1, 1, 1], [1, -1, 1, -1], [1, -1, -1, 1]]
     mixer[[2, 3, 4], 4:] = [[-1, -1, -1, -1], [1, -1, 1, -1], [-1, -1, 1, 1]]

@@ -17,7 +17,8 @@ class Actuators:
     """Actuators whose wrench is linear in their values: τ = `effect` @ values.
 
     The craft's input u is that wrench along the actuated `axes`. A command takes effect `delay`
-    seconds after the stamp of the motion sample that it answers; any lag is in the dynamics.
+    seconds after the stamp of the motion sample that it answers. The dynamics lag the wrench;
+    `lag` repeats their time constant, so that the simulator can report each actuator's share.
     """
 
     names: tuple[str, ...]
@@ -27,6 +28,7 @@ class Actuators:
     axes: tuple[int, ...]
     delay: float = 0.0
     quantity: Literal["effort", "position"] = "effort"
+    lag: float = 0.0
 
     @cached_property
     def input_matrix(self) -> Array:

@@ -145,14 +145,6 @@ class Rov(Craft):
     def current_channels(self, current: Array) -> Array:
         return np.r_[current, np.zeros(len(self.wave_channels) - 2)]
 
-    def actuator_values(self, state: Array, delivered: Array) -> Array:
-        """Each thruster's force: what is still missing of the wrench is shared out least-norm."""
-        if not self.internal_states:
-            return delivered
-        matrix = self.actuators.input_matrix
-        missing = matrix @ delivered - state[2 * len(self.axes) :]
-        return delivered - self.actuators.sharing_matrix @ missing
-
     def _strip_moment(self, heave_through_water: Symbol, shear: Symbol) -> Symbol:
         """Roll and pitch moments ∫ F(s) s ds of Morison's force (Walker et al. 2021, Eqs. 7-8).
 
@@ -185,12 +177,13 @@ def _thrusters(settings: RovSettings) -> Actuators:
     effect = np.vstack([push.T, np.cross(layout[:, :3], push).T])
     names = tuple(f"thruster_{number + 1}" for number in range(len(layout)))
     axes, each = _ACTUATED_AXES[settings.frame], np.ones(len(layout))
+    timing: dict[str, Any] = {"delay": settings.delay_s, "lag": settings.lag_s}
     if (limit := settings.ideal_thrust_n) is not None:
-        return Actuators(names, effect, -limit * each, limit * each, axes, settings.delay_s)
+        return Actuators(names, effect, -limit * each, limit * each, axes, **timing)
     curve = T200Curve(settings.battery_v)
     lower, upper = curve.force([1100 * each, 1900 * each])
     return T200Thrusters(
-        names, effect, lower, upper, axes, settings.delay_s, curve=curve, gain=settings.thrust_gain
+        names, effect, lower, upper, axes, **timing, curve=curve, gain=settings.thrust_gain
     )
 
 

@@ -63,6 +63,7 @@ class World:
         self.longest_step = min(plant.longest_step, max(_LONGEST_STEP_S, scenario.period / 4))
         self._current = plant.current_channels(np.array(scenario.sea.current_m_s))
         self._commands = InputHistory(len(plant.actuators.names))
+        self._lagged = np.zeros(len(plant.actuators.names))
         self._samples = 0
         self._previewed = -math.inf
         self.elapsed = 0.0
@@ -96,7 +97,8 @@ class World:
         seen = self._motion(self.state, self.plant.actuators.input_matrix @ delivered, channels)
         pose, twist, self.specific_force = (part.copy() for part in seen)
         truth = Motion(time, pose, twist)
-        values = self.plant.actuator_values(self.state, delivered)
+        acting = self._lagged if self.plant.actuators.lag else delivered
+        values = self.plant.actuator_values(self.state, acting)
         sample = self._sensors.motion(self._vehicle.seen(truth, self.elapsed, self.wave_head))
         has_imu = self._scenario.sensors.vehicle.acceleration_noise is not None
         imu = self._vehicle.imu(sample, self.specific_force) if sample and has_imu else None
@@ -134,6 +136,8 @@ class World:
                 ends = self._power(self.state, delivered) + self._power(after, delivered)
                 work += duration * ends / 2
             self.state = after
+            if lag := plant.actuators.lag:
+                self._lagged = delivered + (self._lagged - delivered) * math.exp(-duration / lag)
         if not np.abs(self.state).max() < 1e9:
             raise DivergedError(f"the simulated craft diverged at {until:.1f} s")
         self.elapsed = until
