@@ -7,6 +7,7 @@ import casadi as ca
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wavehold.compiler import compiled
 from wavehold.signals import Array
 
 Symbol = Any  # casadi.SX
@@ -46,8 +47,8 @@ class Kernel:
     """
 
     def __init__(self, function: ca.Function) -> None:
-        self.function = function
-        self._buffer, self._evaluate = function.buffer()
+        self.function, self._fastest = function, compiled(function)
+        self._buffer, self._evaluate = self._fastest.buffer()
         self._inputs = [_storage(function.sparsity_in(i)) for i in range(function.n_in())]
         self._outputs = [_storage(function.sparsity_out(i)) for i in range(function.n_out())]
         for index, array in enumerate(self._inputs):

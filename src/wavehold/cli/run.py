@@ -27,6 +27,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     flags.add_baseline_flag(parser)
     add = parser.add_argument
     add("--lockstep", action="store_true", help="run on /clock, one answered sample at a time")
+    add(
+        "--one-process",
+        dest="set",
+        action="append_const",
+        const="one_process=true",
+        help="run all stages in one process",
+    )
     add("--namespace", default="", help="namespace of the nodes and their topics")
     add("--domain", type=int, metavar="ID", help="ROS domain (default: a private one)")
 
@@ -65,7 +72,7 @@ def _watch(
     with chosen as domain, interruptions() as interrupted:
         environment = {**LOCAL_DISCOVERY, "ROS_DOMAIN_ID": str(domain)}
         environment["ROS_LOG_DIR"] = str(folder.resolve() / "logs/ros")
-        print(f"{len(graph)} nodes on ROS_DOMAIN_ID={domain}, localhost only", file=sys.stderr)
+        print(f"{len(graph)} processes on ROS_DOMAIN_ID={domain}, localhost only", file=sys.stderr)
         with (
             RunningGraph(graph, folder / "logs", environment, arguments.namespace) as running,
             closing(Monitor(environment, arguments.namespace)) as monitor,

@@ -11,6 +11,7 @@ from pathlib import Path
 from wavehold.stack.scenario import Scenario
 from wavehold.stack.wiring import stages
 
+WHOLE_STACK = "stack"  # the process that holds the node of every stage
 PARENT_VARIABLE = "WAVEHOLD_PARENT"  # a node ends when the process with this id does
 
 NODE_ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
@@ -45,10 +46,10 @@ def simulated_graph(
         "use_sim_time": sim_time,
         "simulated": True,
     }
-    graph = [Process(wiring.name, common) for wiring in stages(scenario)]
+    graph = _stack(scenario, common)
     if bag is not None:
         graph.append(Process("recorder", {**common, "bag": str(bag.resolve())}))
-    others = " ".join(process.name for process in graph)
+    others = " ".join([*(wiring.name for wiring in stages(scenario)), *["recorder"] * bool(bag)])
     return [Process("simulator", {**common, "wait_for": others}, ends_run=True), *graph]
 
 
@@ -56,8 +57,13 @@ def hardware_graph(
     scenario: Scenario, settings: Path, drivers: Sequence[Process], bag: Path | None = None
 ) -> list[Process]:
     """The stack, idle until `engage`, with `drivers`: bridges, sensor nodes and stand-ins."""
-    graph = [*drivers, *(Process(wiring.name, {}) for wiring in stages(scenario))]
+    graph = [*drivers, *_stack(scenario, {})]
     if bag is not None:
         graph.append(Process("recorder", {"bag": str(bag.resolve())}))
     common: dict[str, str | bool] = {"scenario": str(settings.resolve()), "use_sim_time": False}
     return [replace(process, parameters=common | process.parameters) for process in graph]
+
+
+def _stack(scenario: Scenario, parameters: dict[str, str | bool]) -> list[Process]:
+    names = [WHOLE_STACK] if scenario.one_process else [w.name for w in stages(scenario)]
+    return [Process(name, parameters) for name in names]

@@ -9,7 +9,7 @@ from launch.actions import DeclareLaunchArgument, LogInfo, Shutdown
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from wavehold.ros.graph import NODE_ENVIRONMENT, Process
+from wavehold.ros.graph import NODE_ENVIRONMENT, WHOLE_STACK, Process
 from wavehold.stack.run_folder import SETTINGS_FILE, prepare_folder
 from wavehold.stack.scenario import Scenario
 from wavehold.stack.scenario_files import load_scenario, parse_assignments
@@ -22,6 +22,7 @@ def common_arguments(scenario: str) -> list[Any]:
         argument("controller", "", "off, pd, mpc-blind, mpc-forecast or mpc; else the scenario's."),
         argument("set", "", "Settings to change: KEY=VALUE, separated by spaces."),
         argument("namespace", "", "Namespace of the nodes and their topics."),
+        argument("one_process", "", "true runs all stages in one process; else the scenario's."),
         argument("record", "true", "Record a bag in the output folder.", ["true", "false"]),
         argument("out", "", "A new folder for the settings and the bag; else one under runs/."),
     ]
@@ -33,7 +34,8 @@ def argument(name: str, default: str | None, doc: str, choices: list[str] | None
 
 def prepare(given: Mapping[str, str]) -> tuple[Scenario, Path, Path | None]:
     """From the launch arguments: the scenario, the file it is saved in, and the bag if any."""
-    changes = parse_assignments(shlex.split(given["set"]))
+    merged = [f"one_process={given['one_process']}"] if given["one_process"] else []
+    changes = parse_assignments([*shlex.split(given["set"]), *merged])
     keys = {
         "controller": "controller",
         "seed": "simulation.seed",
@@ -54,7 +56,7 @@ def actions(
             executable=process.command[0],
             arguments=process.command[1:],
             exec_name=process.name,
-            name=process.name,
+            name=None if process.name == WHOLE_STACK else process.name,
             namespace=f"/{namespace.strip('/')}",
             parameters=[
                 {

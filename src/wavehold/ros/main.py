@@ -1,4 +1,4 @@
-"""`wavehold-node NAME --ros-args ...`: runs one node until it is done or told to stop."""
+"""`wavehold-node NAME --ros-args ...`: runs a node (or `stack`) until it is done or told to stop."""
 
 import gc
 import importlib
@@ -7,6 +7,7 @@ import pkgutil
 import signal
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +17,12 @@ from rclpy.signals import SignalHandlerOptions
 from threadpoolctl import threadpool_limits
 
 from wavehold.errors import InputError, suggest
-from wavehold.ros.graph import PARENT_VARIABLE
+from wavehold.ros.bus import Bus
+from wavehold.ros.graph import PARENT_VARIABLE, WHOLE_STACK
 from wavehold.ros.node import WaveholdNode
+from wavehold.ros.parameters import scenario_of
 from wavehold.ros.stage_node import StageNode
-from wavehold.stack.wiring import STAGES
+from wavehold.stack.wiring import STAGES, stages
 
 _DRAIN_S = 0.3  # for the last messages to leave, or to arrive
 
@@ -33,7 +36,7 @@ def main() -> int:
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         with threadpool_limits(1):
-            _spin(create(name), stop)
+            _run(name, stop)
     except InputError as error:
         print(f"wavehold {name}: {error}", file=sys.stderr)
         return 2
@@ -42,7 +45,7 @@ def main() -> int:
     return 0
 
 
-def create(name: str) -> WaveholdNode:
+def create(name: str, **options: Any) -> WaveholdNode:
     """The one node class that the module `<name>_node` defines, or else the stage of that name."""
     modules = [module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)])]
     own = {m.removesuffix("_node") for m in modules if m.endswith("_node")} - {"stage"}
@@ -53,26 +56,51 @@ def create(name: str) -> WaveholdNode:
             c for c in vars(module).values() if getattr(c, "__module__", "") == module.__name__
         )
         kind: Any = next(c for c in defined if isinstance(c, type) and issubclass(c, WaveholdNode))
-        return kind()
+        return kind(**options)
     if name not in wirings:
         raise InputError(f"there is no node '{name}'; {suggest(name, {*own, *wirings})}")
-    return StageNode(wirings[name])
+    return StageNode(wirings[name], **options)
 
 
-def _spin(node: WaveholdNode, stop: list[int]) -> None:
+def _run(name: str, stop: list[int]) -> None:
+    """Run one node, or every stage's: the chain on one thread and the slow stages on another."""
+    if name != WHOLE_STACK:
+        _spin([create(name)], stop)
+        return
+    probe = rclpy.create_node(WHOLE_STACK, automatically_declare_parameters_from_overrides=True)
+    wirings = stages(scenario_of(probe, ("simulated",)))
+    probe.destroy_node()
+    bus = Bus(wiring for wiring in wirings if not wiring.slow)
+    chain = [create(wiring.name, bus=bus) for wiring in bus.members]
+    slow = [create(wiring.name) for wiring in wirings if wiring.slow]
+    sys.setswitchinterval(1e-4)  # the chain must not wait long for the interpreter
+    with ThreadPoolExecutor(1) as pool:
+        beside = pool.submit(_spin, slow, stop) if slow else None
+        try:
+            _spin(chain, stop)
+        finally:
+            stop.append(0)
+    if beside is not None:
+        beside.result()
+
+
+def _spin(nodes: list[WaveholdNode], stop: list[int]) -> None:
     executor = SingleThreadedExecutor()
-    executor.add_node(node)
+    for node in nodes:
+        executor.add_node(node)
     parent = os.environ.get(PARENT_VARIABLE)
     gc.freeze()  # a full collection of everything imported would cost a deadline
     try:
-        while not (stop or node.done or (parent and os.getppid() != int(parent))):
+        while not (stop or nodes[0].done or (parent and os.getppid() != int(parent))):
             executor.spin_once(timeout_sec=0.05)
         until = time.monotonic() + _DRAIN_S
-        while node.drains and time.monotonic() < until:
+        while nodes[0].drains and time.monotonic() < until:
             executor.spin_once(timeout_sec=0.02)
     finally:
-        node.close()
-        node.destroy_node()
+        for node in nodes:
+            node.close()
+        for node in nodes:
+            node.destroy_node()
 
 
 if __name__ == "__main__":

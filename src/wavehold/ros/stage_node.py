@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, cast
 
+from wavehold.ros.bus import Bus
 from wavehold.ros.node import WaveholdNode
 from wavehold.ros.parameters import scenario_of, show_settings
 from wavehold.signals import Status
@@ -13,9 +14,9 @@ from wavehold.stack.wiring import SIMULATOR, Wiring, stages
 class StageNode(WaveholdNode):
     """With the parameter `simulated`, it expects the simulator among its peers."""
 
-    def __init__(self, wiring: Wiring, **options: Any) -> None:
+    def __init__(self, wiring: Wiring, bus: Bus | None = None, **options: Any) -> None:
         super().__init__(wiring.name, **options)
-        self.wiring = wiring
+        self.wiring, self._bus = wiring, bus
         self.scenario = scenario_of(self, ("simulated", "wait_for"))
         self.stage = cast(Any, wiring.build(self.scenario))
         live = {key: getattr(self.stage, method) for key, method in wiring.live.items()}
@@ -23,8 +24,12 @@ class StageNode(WaveholdNode):
 
         peers = stages(self.scenario) + ([SIMULATOR] if self.option("simulated", False) else [])
         for topic in wiring.outputs:
-            self.advertise(topic, readers=sum(topic in peer.inputs for peer in peers))
+            beside = bus.members if bus and topic in bus.topics else []
+            self.advertise(topic, sum(topic in p.inputs for p in peers if p not in beside))
         for topic, method in wiring.inputs.items():
+            if bus and topic in bus.topics:
+                bus.readers[topic].append(partial(self.deliver, self.handler(method)))
+                continue
             writers = sum(topic in peer.outputs for peer in peers)
             # A slow stage falls behind while it works, and must then catch up without loss.
             depth = 200 if wiring.slow else 10
@@ -41,6 +46,9 @@ class StageNode(WaveholdNode):
         self.emit(method(signal, self.now()) if self.wiring.tick_s else method(signal))
 
     def emit(self, result: Any) -> None:
+        if self._bus is not None:
+            self._bus.send(self.wiring.route(result), self.publish)
+            return
         for topic, output in self.wiring.route(result):
             self.publish(topic, output)
 

@@ -26,6 +26,7 @@ class Pipeline:
         self, scenario: Scenario, listeners: Iterable[Listener] = (), hardware: bool = False
     ) -> None:
         self.stages: dict[str, Any] = {}
+        self.busy: dict[str, float] = defaultdict(float)  # seconds that each stage has taken
         self._now: float | None = None
         self._listeners = list(listeners)
         self._routes: dict[Topic, list[tuple[Wiring, Callable[..., Any]]]] = defaultdict(list)
@@ -51,8 +52,10 @@ class Pipeline:
                 now = signal.time if self._now is None else self._now
                 result = method(signal, now) if wiring.tick_s else method(signal)
                 pending.extend(wiring.route(result))
+                spent = time.perf_counter() - started
+                self.busy[wiring.name] += spent
                 # A slow stage works beside the chain, so it adds nothing to the latency.
-                busy += 0.0 if wiring.slow else time.perf_counter() - started
+                busy += 0.0 if wiring.slow else spent
         return busy
 
     def tick(self, now: float) -> None:

@@ -62,6 +62,7 @@ class Scenario:
     controller: Law = setting("mpc", "The control law.")
     rate_hz: float = setting(20.0, "Rate of the motion samples.", "Hz", at_least=0.1, at_most=1000)
     setpoint: PerAxis = setting({}, "The pose to hold until another arrives.", "m, rad")
+    one_process: bool = setting(False, "On ROS, run all stages in one process, to save memory.")
     craft: object = None
     plant: object = None
     site: Site = field(default_factory=Site)
