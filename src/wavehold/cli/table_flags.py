@@ -3,11 +3,29 @@
 import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
+from typing import Any
 
 from wavehold.errors import InputError
 from wavehold.records.tables import ReadOptions, Record, read_record
+from wavehold.settings import walk
 
 _MARKS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "point": "."}
+_FLAGS: dict[str, tuple[str, str, type]] = {
+    "rate": ("--rate", "HZ", float),
+    "time": ("--time", "COLUMN", str),
+    "time_file": ("--time-file", "FILE", str),
+    "time_unit": ("--time-unit", "UNIT", str),
+    "date_format": ("--date-format", "FORMAT", str),
+    "layout": ("--layout", "columns|rows", str),
+    "separator": ("--separator", "MARK|tab|space", str),
+    "decimal": ("--decimal", "point|comma", str),
+    "encoding": ("--encoding", "NAME", str),
+    "skip_lines": ("--skip-lines", "N", int),
+    "group": ("--group", "NAME", str),
+    "fills": ("--fill", "VALUE", list),
+    "slopes": ("--slope", "[COLUMN=]FACTOR", list),
+    "units": ("--unit", "[COLUMN=]UNIT", list),
+}
 
 
 def add_table_flags(parser: ArgumentParser) -> None:
@@ -15,29 +33,17 @@ def add_table_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument_group(
         "reading the file", "Needed only where the file does not say. COLUMN is a name or a number."
     ).add_argument
-    add("--rate", metavar="HZ", type=float, help="samples per second; time then counts from 0")
-    add("--time", metavar="COLUMN", help="the column that holds the time")
-    add("--time-file", metavar="FILE", type=Path, help="a second file that holds the times")
-    add("--time-unit", metavar="UNIT", default="", help="ns, us, ms, s, min, h or d")
-    add("--date-format", metavar="FORMAT", default="", help="such as '%%d/%%m/%%Y %%H:%%M:%%S'")
-    add("--layout", choices=("columns", "rows"), default="", help="where the channels lie")
-    add("--separator", metavar="MARK", default="", help="a character, or tab, space or comma")
-    add("--decimal", metavar="MARK", default="", help="point or comma")
-    add("--encoding", metavar="NAME", default="", help="such as cp1252 or shift_jis")
-    add("--skip-lines", metavar="N", type=int, default=0, help="lines to pass over at the top")
-    add("--group", metavar="NAME", default="", help="a group of variables, or a file in a zip")
-    for flag, metavar, meaning in (
-        ("--fill", "VALUE", "a value that marks a gap, beside the usual ones such as -999.99"),
-        ("--slope", "[COLUMN=]FACTOR", "calibration to SI units, such as metres per volt"),
-        ("--unit", "[COLUMN=]UNIT", "the unit of the values, such as cm or deg"),
-    ):
-        add(flag, metavar=metavar, action="append", default=[], help=meaning)
+    for name, default, _, declaration in walk(ReadOptions()):
+        flag, metavar, kind = _FLAGS[name]
+        how: dict[str, Any] = (
+            {"action": "append", "default": []}
+            if kind is list
+            else {"type": kind, "default": default}
+        )
+        add(flag, metavar=metavar, help=declaration.doc.replace("%", "%%"), **how)
 
 
 def options_from(arguments: Namespace) -> ReadOptions:
-    decimal = _MARKS.get(arguments.decimal, arguments.decimal)
-    if decimal not in ("", ".", ","):
-        raise InputError(f"--decimal is '{decimal}'; give point or comma")
     return ReadOptions(
         rate=arguments.rate,
         time=arguments.time,
@@ -46,7 +52,7 @@ def options_from(arguments: Namespace) -> ReadOptions:
         date_format=arguments.date_format,
         layout=arguments.layout,
         separator=_MARKS.get(arguments.separator, arguments.separator),
-        decimal=decimal,  # type: ignore[arg-type]
+        decimal=_MARKS.get(arguments.decimal, arguments.decimal),  # type: ignore[arg-type]
         encoding=arguments.encoding,
         skip_lines=arguments.skip_lines,
         group=arguments.group,

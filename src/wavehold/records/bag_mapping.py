@@ -56,13 +56,16 @@ class Translator:
         self._roles = {self._typed(name, role): role for role, name in named.items() if name}
         self._leader = next(iter(self._roles), own_odometry)  # each of its messages makes a Motion
         self._held: dict[str, Motion] = {}
-        self._gauges = _Round(bag, mapping.gauges, "positions")
-        self._commands = _Round(bag, mapping.commands, "actuators")
-        self._last_command = np.full(len(self._commands.labels), np.nan)
-        self.inputs = {*self._roles, *self._gauges.slots, *self._commands.slots}
+        self._gauges = _Vector(bag, mapping.gauges, "positions")
+        self._heard: dict[str, tuple[float, Array]] = {}  # from gauges, in this round
+        self._commands = _Vector(bag, mapping.commands, "actuators")
+        self._command = np.zeros(len(self._commands.labels))
+        self.inputs = [*self._roles, *self._gauges.slots, *self._commands.slots]
+        if twice := [name for name in self.inputs if self.inputs.count(name) > 1]:
+            raise InputError(f"{twice[0]} is mapped twice; give each topic one use")
         mapped = {topics.ODOM: self._roles, topics.GAUGES: mapping.gauges}
         self.outputs = {t for t, m in (mapped | {topics.COMMAND: mapping.commands}).items() if m}
-        self._shifts = {name: self._shift(name) for name in sorted(self.inputs)}
+        self._shifts = {name: self._shift(name) for name in self.inputs}
 
     def translate(self, raw: RawMessage) -> list[tuple[Topic, Any]]:
         name, message = raw.connection.topic, decode(raw)
@@ -70,17 +73,27 @@ class Translator:
         if name in self._roles:
             self._held[name] = self._partial_motion(name, time, message)
             return [(topics.ODOM, self._joined(time))] if name == self._leader else []
-        found: list[tuple[Topic, Any]] = []
-        for at, values in self._gauges.add(name, time, message):
-            points = np.column_stack([self._gauges.labels, values * self._map.gauge_scale])
-            found.append((topics.GAUGES, Gauges(at, points)))
-        for at, values in self._commands.add(name, time, message):
-            # A command stands until the next one.
-            held = np.where(np.isnan(values), self._last_command, values * self._map.command_scale)
-            self._last_command, names = held, tuple(self._commands.labels)
-            command = Actuation(at, names, np.nan_to_num(held), self._map.command_quantity)
-            found.append((topics.COMMAND, command))
-        return found
+        if name in self._gauges.slots:
+            return self._hear_gauges(name, time, self._gauges.numbers(name, message))
+        # A command takes effect at once, and the other actuators' commands stand.
+        self._command[self._commands.slots[name]] = self._commands.numbers(name, message)
+        names, values = tuple(self._commands.labels), self._command * self._map.command_scale
+        return [(topics.COMMAND, Actuation(time, names, values, self._map.command_quantity))]
+
+    def _hear_gauges(self, name: str, time: float, values: Array) -> list[tuple[Topic, Any]]:
+        """A round ends when every topic has spoken or one speaks again. A silent one gives NaN."""
+        stale = any(abs(time - heard) > _FRESH_S for heard, _ in self._heard.values())
+        ended = [self._end_round()] if stale or name in self._heard else []
+        self._heard[name] = time, values
+        return [*ended, self._end_round()] if len(self._heard) == len(self._gauges.slots) else ended
+
+    def _end_round(self) -> tuple[Topic, Any]:
+        heard, self._heard = self._heard, {}
+        elevations = np.full(len(self._gauges.labels), np.nan)
+        for name, (_, values) in heard.items():
+            elevations[self._gauges.slots[name]] = values * self._map.gauge_scale
+        mean_time = sum(time for time, _ in heard.values()) / len(heard)
+        return topics.GAUGES, Gauges(mean_time, np.column_stack([self._gauges.labels, elevations]))
 
     def _typed(self, name: str, role: str) -> str:
         name = self._bag.topic_named(name)
@@ -151,11 +164,8 @@ class Translator:
         return Motion(time, pose, twist)
 
 
-class _Round:
-    """Gathers one message from each of several topics of plain numbers into one vector.
-
-    A round ends when every topic has spoken or one speaks again. A silent topic leaves NaN.
-    """
+class _Vector:
+    """Where the plain numbers of several topics lie in one vector."""
 
     def __init__(self, bag: Bag, labels: Mapping[str, Sequence[Any]], what: str) -> None:
         self.labels: list[Any] = []
@@ -172,29 +182,16 @@ class _Round:
                 )
             self.slots[name] = slice(len(self.labels), len(self.labels) + len(own))
             self.labels += own
-        self._heard: dict[str, tuple[float, Array]] = {}
 
-    def add(self, name: str, time: float, message: Any) -> list[tuple[float, Array]]:
-        if name not in self.slots:
-            return []
+    def numbers(self, name: str, message: Any) -> Array:
         values, slot = _numbers(message), self.slots[name]
         if values.size != slot.stop - slot.start:
             raise InputError(f"it has {values.size} numbers, not {slot.stop - slot.start}")
-        stale = any(abs(time - heard) > _FRESH_S for heard, _ in self._heard.values())
-        ended = [self._end()] if stale or name in self._heard else []
-        self._heard[name] = time, values
-        return [*ended, self._end()] if len(self._heard) == len(self.slots) else ended
-
-    def _end(self) -> tuple[float, Array]:
-        heard, self._heard = self._heard, {}
-        vector = np.full(len(self.labels), np.nan)
-        for name, (_, values) in heard.items():
-            vector[self.slots[name]] = values
-        return sum(time for time, _ in heard.values()) / len(heard), vector
+        return values
 
 
 def _numbers(message: Any) -> Array:
-    values = np.atleast_1d(getattr(message, "data", None))
+    values = np.atleast_1d(getattr(message, "data", ""))
     if values.dtype.kind not in "fiu":
         raise InputError("it must hold plain numbers, such as std_msgs/Float64 or an array of them")
     return values[getattr(getattr(message, "layout", None), "data_offset", 0) :].astype(float)

@@ -174,7 +174,7 @@ class StorageFile:
         with closing(sqlite3.connect(address, uri=True)) as database:
             try:
                 connections = _sqlite_connections(database)
-            except sqlite3.Error as error:
+            except (sqlite3.Error, UnicodeError) as error:
                 self.damage = f"has no readable list of topics ({error})"
                 return
             query = "SELECT id, topic_id, timestamp, data FROM messages WHERE id > ? ORDER BY id"
@@ -187,7 +187,7 @@ class StorageFile:
                         yield RawMessage(connections[topic], received_ns, data)
                         last, leap = row, 1
                     return
-                except (sqlite3.Error, KeyError, OverflowError):
+                except (sqlite3.Error, UnicodeError, KeyError, OverflowError):
                     self.damage = self.damage or _DAMAGED
                     last, leap = last + leap, leap + leap // 4 + 1
 

@@ -15,6 +15,7 @@ _log = logging.getLogger(__name__)
 
 _FEWEST_SAMPLES = 16
 _LONGEST_BRIDGE = 0.25  # of the mean wave period; a spline across more would invent a wave
+_WILDEST_CREST = 2.0  # in Hs; a crest of 1.25 Hs already counts as a rogue wave
 _HIGHEST_SEA_M = 25.0  # Hs; buoys have measured up to about 19 m
 
 
@@ -50,6 +51,11 @@ def read_elevation(
             f"{path}: {chosen.label} would be a sea of Hs {height:.0f} m; give its --unit, "
             "or the --fill value that marks its gaps"
         )
+    if (wild := time[np.abs(metres) > _WILDEST_CREST * height]).size:
+        notes.append(
+            f"{wild.size} samples, from {wild[0]:.0f} to {wild[-1]:.0f} s, lie over "
+            f"{_WILDEST_CREST:g} Hs from the mean; they were kept, but may be faults"
+        )
     if not chosen.unit and not (options and options.slopes):
         notes.append(f"{chosen.label} states no unit; taken as metres, its Hs is {height:.3g} m")
     steps = round((time[-1] - time[0]) / record.period)
@@ -63,11 +69,8 @@ def read_elevation(
 
 def elevation_column(record: Record) -> Column:
     """The only channel, or the only one whose name says that it is the surface or a heave."""
-    channels = record.channels
-    candidates = elevation_candidates(channels) or list(channels)
-    spoiled = [c for c in record.columns if c.problem.startswith("has '")]
-    if spoiled and not elevation_candidates(channels):
-        record.column(spoiled[0].number)  # it may be the elevation, so say what is wrong with it
+    channels = [*record.channels, *(c for c in record.columns if c.spoilt and not c.dates)]
+    candidates = elevation_candidates(channels) or channels
     if not candidates:
         raise InputError(f"{record.path} holds no measurements beside its time; check --separator")
     if len(candidates) > 1:
@@ -75,11 +78,11 @@ def elevation_column(record: Record) -> Column:
             f"{record.path}: several columns could be the elevation; "
             f"choose one with --column: {listing(candidates)}"
         )
-    return candidates[0]
+    return record.column(candidates[0].number)
 
 
 def _longest_stretch(time: Array, metres: Array, period: float) -> slice:
-    crossings = np.count_nonzero(np.diff(metres > np.median(metres)))
+    crossings = int(np.count_nonzero(np.diff(metres > np.median(metres))))
     wave_period = 2 * metres.size * period / max(crossings, 1)
     longest_step = np.clip(_LONGEST_BRIDGE * wave_period, 2.5 * period, 50 * period)
     edges = np.r_[0, np.flatnonzero(np.diff(time) > longest_step) + 1, time.size]

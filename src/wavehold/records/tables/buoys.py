@@ -1,4 +1,4 @@
-"""The text files of wave buoys, whose makers fix what the columns mean."""
+"""The files of wave buoys, whose makers fix what the columns mean."""
 
 import re
 from dataclasses import replace
@@ -6,12 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from wavehold.errors import InputError
+from wavehold.records.tables.clock import seconds
+from wavehold.records.tables.layout import find_separator, split
 from wavehold.records.tables.options import ReadOptions
-from wavehold.records.tables.record import Column, Table
+from wavehold.records.tables.record import Table
 from wavehold.records.tables.text import read_text
 
+_SWIFT_START_UP_S = 41  # about 200 samples
 _DATAWELL_RATE_HZ = 1.28
-_DATAWELL_REPAIRED = 1  # the status of a sample that was damaged on the radio link, and mended
+_DATAWELL_REPAIRED = 1  # a higher status is taken as a sample that was lost on the radio link
 
 
 def read_datawell(text: str, options: ReadOptions) -> Table:
@@ -24,7 +27,7 @@ def read_datawell(text: str, options: ReadOptions) -> Table:
         return table
     if status.problem:
         raise InputError(f"its status column {status.problem}")
-    if np.nanmax(status.values) > 9:
+    if (status.values > 9).any():
         return table
     bad = status.values > _DATAWELL_REPAIRED
     columns = [
@@ -42,23 +45,29 @@ def is_spotter(text: str) -> bool:
 
 def read_spotter(text: str, options: ReadOptions) -> Table:
     """A Spotter's FLT file, whose unnamed last column holds I while its filter starts up."""
-    text = re.sub(r"(?m)([,;\t])\"?([IV ]?)\"?$", _flag_as_number, text)
-    table = read_text(re.sub(r"(outz\(mm\)\"?)([,;\t]0)?", _flag_heading, text), options)
-    clock = next((c for c in table.columns if c.name.startswith("GPS_Epoch")), None)
-    if clock is None or clock.problem:
-        return table
-    starting = table.columns[-1].values == 1
-    columns: list[Column] = [
-        replace(c, values=np.where(starting, np.nan, c.values)) if c.unit == "mm" else c
-        for c in table.columns
-    ]
-    notes = [f"{starting.sum()} samples flagged I are gaps"] * bool(starting.any())
-    return Table(columns, clock.values, notes=table.notes + notes)
+    lines = text.split("\n")
+    separator, starting = find_separator(lines, options), 0
+    for index, line in enumerate(lines):
+        bare = line.rstrip(',;|\t "IV')
+        if "I" in line[len(bare) :] and len(cells := split(line, separator)) > 5:
+            starting += 1
+            lines[index] = separator.join([*(f'"{cell}"' for cell in cells[:2]), *["NaN"] * 3])
+        else:
+            lines[index] = bare + '"' * (bare.count('"') % 2)
+    table = read_text("\n".join(lines), options)
+    table.notes += [f"{starting} samples flagged I are gaps"] * bool(starting)
+    if clock := next((c for c in table.columns if c.name.startswith("GPS_Epoch")), None):
+        table.time = seconds(clock, "s")
+    return table
 
 
-def _flag_as_number(match: re.Match[str]) -> str:
-    return match[1] + {"I": "1", "V": "2"}.get(match[2], "0")
-
-
-def _flag_heading(match: re.Match[str]) -> str:
-    return match[1] + re.findall(r"[,;\t]", match.string[: match.start()][-9:])[-1] + "flag"
+def settle_swift(table: Table) -> Table:
+    """A SWIFT buoy's heave filter rings, by metres, for a while after it is switched on."""
+    if table.name == "sbgData.ShipMotion":
+        named = {column.short_name: column.values for column in table.columns}
+        if {"time_stamp", "heave"} <= set(named):
+            early = (named["time_stamp"] >= 0) & (named["time_stamp"] < _SWIFT_START_UP_S * 1e6)
+            named["heave"][early] = np.nan
+            note = f"heave in the {_SWIFT_START_UP_S} s after power-up is a gap"
+            table.notes += [note] * bool(early.any())
+    return table

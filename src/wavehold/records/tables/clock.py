@@ -25,8 +25,9 @@ def clock_columns(table: Table) -> list[Column]:
         column
         for column in table.columns
         if column.dates
-        or (_TIME_NAME.fullmatch(column.short_name) and _mostly_rises(column.values))
+        or (_TIME_NAME.fullmatch(column.short_name) and _runs_one_way(column.values))
         or (_COUNT_NAME.fullmatch(column.short_name) and _is_even(column.values))
+        or (column.number == 1 < len(table.columns) and not column.unit and _is_even(column.values))
     ]  # fmt: skip
 
 
@@ -40,14 +41,14 @@ def find_time(table: Table, options: ReadOptions, path: Path) -> Array:
     if table.time is not None:
         return table.time
     named = [c for c in table.columns if _TIME_NAME.fullmatch(c.short_name) and not c.dates]
-    named = [c for c in named if c.short_name != "t" or c.problem or _mostly_rises(c.values)]
-    usable = [c for c in named if not c.problem and _mostly_rises(c.values)]
+    named = [c for c in named if c.short_name != "t" or c.problem or _runs_one_way(c.values)]
+    usable = [c for c in named if not c.problem and _runs_one_way(c.values)]
     dates = [c for c in table.columns if c.dates]
     if len(usable) > 1:
         first = seconds(usable[0], options.time_unit)
         for other in usable[1:]:
             drift = seconds(other, options.time_unit) - first
-            if np.nanmax(drift) - np.nanmin(drift) > 0.5 * np.nanmedian(np.diff(first)):
+            if np.nanmax(drift) - np.nanmin(drift) > 0.5 * abs(np.nanmedian(np.diff(first))):
                 raise InputError(f"it has several clocks; choose with --time: {listing(usable)}")
     if usable or (named and not dates):
         return seconds((usable or named)[0], options.time_unit)
@@ -59,7 +60,7 @@ def find_time(table: Table, options: ReadOptions, path: Path) -> Array:
 def _unnamed_time(table: Table, options: ReadOptions) -> Array:
     """A leading column that climbs steadily, unless it may as well be a count of rows."""
     leading = table.columns[: min(2, len(table.columns) - 1)]
-    if leading and leading[0].problem.startswith("has"):
+    if leading and leading[0].spoilt:
         raise InputError(f"{leading[0].label} {leading[0].problem}")
     for column in leading:
         values = column.values[np.isfinite(column.values)]
@@ -100,7 +101,7 @@ def seconds(column: Column, unit: str, chosen: bool = False) -> Array:
         return values * SECONDS[unit] if SECONDS[unit] >= 1 else values / round(1 / SECONDS[unit])
     if column.unit.strip("-1 ") and plain(column.unit) not in ("utc", "gmt", "unix", "epoch"):
         raise InputError(f"its time, {column.label}, is in '{column.unit}'; give --time-unit")
-    size, step = np.median(known), np.median(np.diff(known))
+    size, step = np.median(known), abs(np.median(np.diff(known)))
     for per_second in (1e3, 1e6, 1e9):
         if 5e8 < size / per_second < 5e9:
             return values / per_second
@@ -141,9 +142,9 @@ def forward_rows(time: Array, notes: list[str]) -> Array:
     return rows
 
 
-def _mostly_rises(values: Array) -> bool:
+def _runs_one_way(values: Array) -> bool:
     steps = np.diff(values[np.isfinite(values)])
-    return bool(steps.size and (steps >= 0).mean() > 0.9 and steps.any())
+    return bool(steps.size and max((steps >= 0).mean(), (steps < 0).mean()) > 0.9 and steps.any())
 
 
 def _is_even(values: Array) -> bool:

@@ -19,7 +19,8 @@ def read_lvm(text: str) -> Table:
     separator = "," if re.search(r"(?m)^Separator,", text[:2000]) else "\t"
     check_size(text.count(separator))
     # The library wants bare blank lines and a stated decimal mark, which old versions leave out.
-    text = re.sub(rf"(?m)^[{separator} ]+$", "", text.strip())
+    text = "\n".join(line.rstrip(" ") for line in text.strip().split("\n"))
+    text = re.sub(rf"(?m)^[{separator} ]+$", "", text)
     text = re.sub(r"\n{3,}", "\n\n", text)
     comma = separator == "\t" and re.search(r"(?m)^Delta_X\t\d+,\d", text)
     mark = f"Decimal_Separator{separator}{',' if comma else '.'}"

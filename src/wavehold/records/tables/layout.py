@@ -121,11 +121,13 @@ def find_layout(lines: Sequence[str], separator: str, options: ReadOptions) -> L
 
     def is_data(line: str, whole: bool = True) -> bool:
         cells = split(line, separator)
-        if is_comment(line) or len(cells) <= (min(valued[-1], usual // 2) if whole else valued[0]):
+        if is_comment(line) or len(cells) <= max(valued[0], whole * min(valued[-1], usual // 2)):
             return False
         found = kinds_of([cells[i] for i in valued if i < len(cells)])
         values = sum(kind in ("number", "date") for kind in found)
         lost = "nan" in line.lower() and "text" not in found
+        if found[0] == "text" and values == len(found) - 1 > 0:  # a spoilt number is no heading
+            return re.search(r"\d[^\w\s]\d", cells[valued[0]]) is not None
         return lost or (found[0] != "text" and values >= max(1, found.count("text")))
 
     start = next((i for i, line in enumerate(lines[:_MOST_TITLE_LINES]) if is_data(line)), None)
@@ -187,7 +189,7 @@ def _header(above: Sequence[str], separator: str, kinds: list[Kind]) -> tuple[li
     rows = [(row + [""] * size)[:size] for row in rows] or [[""] * size]
     units_at = next((i for i in range(len(rows) - 1, 0, -1) if _are_units(rows[i])), 0)
     names = rows[units_at - 1]
-    stated = [cell.strip("[]() ") for cell in rows[units_at]] if units_at else [""] * size
+    stated = [cell.strip("[]()- ") for cell in rows[units_at]] if units_at else [""] * size
     return names, [unit or split_heading(n)[1] for n, unit in zip(names, stated, strict=True)]
 
 

@@ -1,5 +1,6 @@
 """Tells a file's format from its content, and makes a record of what it holds."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -60,9 +61,11 @@ def _record(path: Path, options: ReadOptions) -> Record:
             columns += [replace(c, number=len(columns) + c.number) for c in guests]
     slopes = _by_number(options.slopes, columns, path)
     units = _by_number(options.units, columns, path)
+    fills: dict[str, list[str]] = defaultdict(list)
     for index, column in enumerate(columns):
         if column.number not in clocks and not column.problem:
-            columns[index] = _calibrated(column, options, slopes, units, notes)
+            columns[index] = _calibrated(column, options, slopes, units, fills)
+    notes += [f"fill values ({value}) are gaps: {', '.join(n[:6])}" for value, n in fills.items()]
     return Record(path, time[rows], tuple(columns), frozenset(clocks), tuple(notes))
 
 
@@ -77,7 +80,7 @@ def _read_tables(path: Path, options: ReadOptions) -> list[Table]:
             netcdf = name.lower().endswith((".nc", ".nc4", ".cdf"))
             return arrays.read_netcdf(data) if netcdf else arrays.read_hdf5(data)
         if data.startswith(b"MATLAB 5") or (name.lower().endswith(".mat") and 0 in data[:4]):
-            return arrays.read_matlab(data)
+            return [buoys.settle_swift(table) for table in arrays.read_matlab(data)]
         notes: list[str] = []
         text = decode(data, options.encoding, notes)
         table = labview.read_lvm(text) if text.lstrip().startswith("LabVIEW Meas") else None
@@ -167,13 +170,12 @@ def _calibrated(
     options: ReadOptions,
     slopes: dict[int, float],
     units: dict[int, str],
-    notes: list[str],
+    fills: dict[str, list[str]],
 ) -> Column:
     values = without_fills(column.values, options.fills)
     filled = np.isnan(values) & np.isfinite(column.values)
     if filled.any():
-        fill = column.values[filled][0]
-        notes.append(f"{column.label}: {filled.sum()} fill values ({fill:g}) are gaps")
+        fills[f"{column.values[filled][0]:g}"].append(f"{filled.sum()} in {column.label}")
     slope = slopes.get(column.number, 1.0)
     unit = column.unit if abs(slope) == 1 else ""  # a calibration leads to SI units
     return replace(column, values=values * slope, unit=units.get(column.number, unit))

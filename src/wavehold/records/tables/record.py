@@ -29,6 +29,11 @@ class Column:
         return f"'{self.name}'" if self.name else f"column {self.number}"
 
     @property
+    def spoilt(self) -> bool:
+        """Whether it was meant to hold numbers, but has a cell that cannot be read."""
+        return self.problem.startswith("has '")
+
+    @property
     def short_name(self) -> str:
         """The name without its unit and groups, in lower case."""
         return re.split(r"[/.](?=[^\W\d])", plain(split_heading(self.name)[0]))[-1]
@@ -154,7 +159,7 @@ _ELEVATION_NAMES = (
 def elevation_candidates(columns: Sequence[Column]) -> list[Column]:
     """The columns whose names say most surely that they hold the height of the surface."""
     surface, heave, probes = (
-        [c for c in columns if re.fullmatch(names, c.short_name) and not c.problem]
+        [c for c in columns if re.fullmatch(names, c.short_name) and (c.spoilt or not c.problem)]
         for names in _ELEVATION_NAMES
     )
     probes = [c for c in probes if not re.search("period|status|flag|dir|maker", c.short_name)]

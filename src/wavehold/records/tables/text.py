@@ -1,5 +1,6 @@
 """Reads delimited text, a block of lines at a time."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -61,6 +62,9 @@ def _transposed(lines: list[str], separator: str) -> list[str]:
     check_size(max(map(len, rows), default=0) * len(rows), len(rows))
     if separator == " " and len(set(map(len, rows))) > 1:
         raise InputError("its rows differ in length; write NaN for each gap")
+    while all(row and not row[-1] for row in rows) and rows:  # a separator at the end of each row
+        for row in rows:
+            row.pop()
     return [
         "\t".join(cell.replace("\t", " ") or "NaN" * (index > 1) for cell in sample)
         for index, sample in enumerate(zip_longest(*rows, fillvalue=""))
@@ -74,7 +78,7 @@ class _Body:
         self._lines, self._layout, self._place = lines, layout, place
         self._width = len(layout.kinds)
         self._titles = {line for line in lines[: layout.start] if line.strip()}
-        self._problems = ["holds text, not numbers" * (k == "text") for k in layout.kinds]
+        self._problems = [""] * self._width
         self._readers = [self._reader(index, options) for index in range(self._width)]
         self._notes: list[str] = []
         self._short_rows = 0
@@ -138,22 +142,38 @@ class _Body:
                 values[:, index] = found
             except cells.CellError as error:
                 place = f"{self._place} {numbered[len(found)][0]}"
-                self._problems[index] = f"has '{cell[:40]}' at {place}, {error}"
+                self._spoil(index, cell, f"has '{cell[:40]}' at {place}, {error}")
         return values
 
+    def _spoil(self, index: int, cell: str, problem: str) -> None:
+        if self._layout.kinds[index] in ("text", "gap") and not re.match(r"\W{0,2}\d", cell):
+            self._problems[index] = "holds text, not numbers; choose another column"
+        else:
+            self._problems[index] = problem
+            self._notes.append(f"column {index + 1} cannot be used: it {problem}")
+
     def _plain_block(self, lines: list[str]) -> Array | None:
-        """A block that holds numbers and nothing else, at the speed of C."""
+        """A block of whole rows with nothing unusual in them, at the speed of C."""
         separator, decimals = self._layout.separator, set(self._layout.decimals)
-        if len(decimals) > 1 or "date" in self._layout.kinds or not lines[0].strip():
+        text = "\n" + "\n".join(lines) + "\n"
+        if len(decimals) > 1 or not lines[0].strip() or any(mark in text for mark in '"#%!'):
             return None
         if decimals == {","}:
-            text = "\n".join(lines)
             if "." in text or separator == ",":
                 return None
-            lines = text.replace(",", ".").split("\n")
+            text = text.replace(",", ".")
+        if separator != " ":
+            twice = (separator, separator)
+            for left, right in (twice, twice, ("\n", separator), (separator, "\n")):
+                text = text.replace(left + right, f"{left}nan{right}")
+        dates = {i: self._readers[i] for i, kind in enumerate(self._layout.kinds) if kind == "date"}
         try:
             values = np.loadtxt(
-                lines, delimiter=separator.strip(" ") or None, comments=None, ndmin=2
+                text.split("\n"),
+                delimiter=separator.strip(" ") or None,
+                converters=dates,
+                ndmin=2,
+                encoding=None,
             )
         except (ValueError, TypeError):
             return None
