@@ -10,6 +10,7 @@ from wavehold.signals import Array, Gauges
 TIME, X, Y, ELEVATION, TRACK = range(5)  # the columns of a table of samples
 MOST_POINTS = 32
 _MOST_SAMPLES = 24_000
+_ABSURD = 1e9  # a fill value, in any unit
 _FASTEST_M_S = 10.0
 _SURVEY_ERROR_M = 0.02
 _CLEARLY_NEAREST = 0.3
@@ -37,7 +38,7 @@ class GaugeRecord:
         return self._strangers > 0.4
 
     def add(self, gauges: Gauges) -> None:
-        points = gauges.points[np.isfinite(gauges.points[:, :2]).all(axis=1)]
+        points = gauges.points[(np.abs(gauges.points[:, :2]) < _ABSURD).all(axis=1)]
         if len(points) > MOST_POINTS:  # an irrational stride cannot fall in step with a grid
             spread = np.arange(MOST_POINTS) * (math.sqrt(5) - 1) / 2 % 1
             points = points[np.unique((spread * len(points)).astype(int))]
@@ -57,7 +58,7 @@ class GaugeRecord:
     def samples(self, now: float) -> Array:
         """Rows of (time, x, y, elevation, track) in order of time, without the missing values."""
         rows = np.concatenate(self._chunks)
-        known = np.abs(rows[:, ELEVATION]) < 1e15
+        known = np.abs(rows[:, ELEVATION]) < _ABSURD
         rows = rows[known & (rows[:, TIME] >= now - self.span)][-2 * _MOST_SAMPLES :]
         self._chunks = [rows[np.argsort(rows[:, TIME], kind="stable")]]
         return self._chunks[0]

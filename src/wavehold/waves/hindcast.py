@@ -8,8 +8,9 @@ import numpy as np
 from wavehold.signals import SAME_INSTANT_S, Array, Gauges
 from wavehold.waves.predictor import Predictor
 
-_UPDATES_PER_PERIOD = 4
-_FIRST_UPDATE_S = 0.25
+_INTERVALS = np.array([0.0, 0.125, 0.25, 0.5])  # between fits, in peak periods
+_SHORTEST_INTERVAL_S = 0.2
+_TOLERATED_LOSS = 0.02  # of expected R², as a fit grows old
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ def hindcast(
     """The elevation at each `wanted` time, made only from samples at least a lead older.
 
     `points` holds rows of (x, y, elevation) for each of the `sampled` times. `target` is (x, y),
-    or a row of that for each sample. A fit serves until the next, a quarter of a period later.
+    or a row of that for each sample. A fit serves for up to half a period, while it stays good.
     """
     elevation, expected = np.full((2, len(leads), wanted.size), np.nan)
     targets = np.broadcast_to(target, (sampled.size, 2))
@@ -44,21 +45,21 @@ def hindcast(
         predictor.add(Gauges(now, sample))
         if now < due - SAME_INSTANT_S:
             continue
-        period = predictor.period
-        interval = period / _UPDATES_PER_PERIOD if period else _FIRST_UPDATE_S
-        if predictor.fit is None:
-            interval = max(interval, _FIRST_UPDATE_S)
-        due = now + interval
-        fit = predictor.update(now, place, max(leads) + interval)
+        fit = predictor.update(now, place, leads.max() + _INTERVALS[-1] * (predictor.period or 0.0))
+        due = now + _SHORTEST_INTERVAL_S
         if progress is not None:
             progress(now - sampled[0])
         if fit is None:
             continue
-        skills = fit.expected_skill(np.add(leads, interval / 2)) * predictor.trust**2
+        period = fit.window.spectrum.period
+        skills = fit.expected_skill(np.add.outer(period * _INTERVALS, leads).ravel())
+        skills = skills.reshape(-1, len(leads))
+        stale = (skills[0] - skills).max(axis=1) > _TOLERATED_LOSS
+        due = max(due, now + period * _INTERVALS[max(np.argmax([*stale, True]) - 1, 1)])
         for row, lead in enumerate(leads):
             # The next fit overwrites the end of this stretch, unless a gap delays it.
-            span = now + lead - SAME_INSTANT_S + np.array([0.0, fit.window.spectrum.period])
+            span = np.array([now, due + period / 2]) + lead - SAME_INSTANT_S
             served = slice(*np.searchsorted(wanted, span))
             elevation[row, served] = fit.elevation(wanted[served])
-            expected[row, served] = skills[row]
+            expected[row, served] = skills[1, row] * predictor.trust**2
     return Hindcast(elevation, expected)

@@ -94,10 +94,10 @@ def _maker_gain(
     if peak * np.linalg.norm(waves.amplitude) < 0.1 * np.tanh(peak * waves.depth):
         return 1.0
     flume = Flume(waves, period, section)
-    nearest = np.abs(flume.places - station).argmin()
-    made = _record(flume, 0.0, _TRIAL_PERIODS)[:, nearest]
-    wanted = waves.elevation(flume.places[nearest], 0.0, flume.step * np.arange(made.size))
-    return float(wanted.std() / made.std())
+    near = np.flatnonzero(np.abs(flume.places - station) < 2 / peak)[::4]
+    made = _record(flume, 0.0, _TRIAL_PERIODS)[:, near]
+    wanted = waves.elevation(flume.places[near], 0.0, flume.step * np.arange(len(made))[:, None])
+    return float(wanted.std() / made.std()) ** 1.5  # part of any extra height breaks too
 
 
 def _check(sea: SeaSettings, depth: float, span: float, duration: float) -> None:

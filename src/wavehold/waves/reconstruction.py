@@ -151,7 +151,7 @@ class Fit:
             slice(2 * a, 2 * b)
             for a, b in zip([0, *edges], [*edges, prior.omega.size], strict=True)
         ]
-        steepness = window.peak_wavenumber * window.metres * window.size
+        steepness = min(window.peak_wavenumber * window.metres * window.size, 1.0)
         self._decay = (
             hypothesis.decay * window.peak_wavenumber * (steepness**2 + 4e-4) * _BAND_DECAY
         )

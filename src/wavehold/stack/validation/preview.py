@@ -1,10 +1,11 @@
-"""The previewer on measured waves: two tanks, and four buoys at sea. The target is never an input."""
+"""The previewer on measured waves: two tanks, and four buoys at sea."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+from scipy.io import loadmat
 
 from wavehold.records.metrics import r_squared
 from wavehold.records.tables import ReadOptions, read_record
@@ -17,6 +18,7 @@ _URI_PLACES = (-4.0, -3.5, -2.0, 0.0)
 _URI_SLOPES = (0.08083, 0.10301, 0.10570, 0.08163)  # m/V
 _SLOPE_PLACES = {470: 0.0, 350: 2.4, 300: 3.4, 250: 4.4}  # depth in mm: distance from the toe
 _SWIFT_ORIGIN = (41.6878, -9.0545)
+_SWIFT_START_UP = 200  # samples
 _SWIFT_DEPTH_M = 95.0
 _EARTH_RADIUS_M = 6_371_000.0
 
@@ -65,17 +67,16 @@ def buoy_array(data: Path) -> Trial:
     buoys = []
     for number in range(22, 26):
         path = _found(data / f"A_swift-array/SWIFT{number}_SBG_12Sep2022_07_01.mat")
-        record = read_record(path, ReadOptions(group="GpsPos"))
-        latitude, longitude, clock = (
-            record.column(f"GpsPos.{name}").values for name in ("lat", "long", "gps_tow")
+        logs = loadmat(path, simplify_cells=True)["sbgData"]
+        gps, motion = (
+            {name: values[_SWIFT_START_UP:] for name, values in logs[log].items()}
+            for log in ("GpsPos", "ShipMotion")
         )
-        heave = -record.column("ShipMotion.heave").values
-        north, east = (
-            _EARTH_RADIUS_M * np.radians(angle - origin)
-            for angle, origin in zip((latitude, longitude), _SWIFT_ORIGIN, strict=True)
-        )
-        rows = np.column_stack([clock / 1e3, east * np.cos(np.radians(latitude)), north, heave])
-        buoys.append(rows[np.isfinite(rows).all(axis=1)])
+        heave = -np.interp(gps["time_stamp"], motion["time_stamp"], motion["heave"])
+        north = _EARTH_RADIUS_M * np.radians(gps["lat"] - _SWIFT_ORIGIN[0])
+        east = _EARTH_RADIUS_M * np.radians(gps["long"] - _SWIFT_ORIGIN[1])
+        east *= np.cos(np.radians(_SWIFT_ORIGIN[0]))
+        buoys.append(np.column_stack([gps["gps_tow"] / 1e3, east, north, heave]))
     clock = np.arange(max(b[0, 0] for b in buoys), min(b[-1, 0] for b in buoys), 0.2)
     points = np.array([[np.interp(clock, b[:, 0], part) for part in b.T[1:]] for b in buoys])
     return Trial(clock - clock[0], points.transpose(2, 0, 1), _SWIFT_DEPTH_M, (120.0, np.inf))
