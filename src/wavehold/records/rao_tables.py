@@ -20,6 +20,7 @@ from wavehold.waves.dispersion import GRAVITY
 
 _AXES = {"heave": 2, "roll": 3, "pitch": 4}
 _AXIS_NAME = re.compile("|".join(_AXES), re.IGNORECASE)
+_SUFFIXES = (".csv", ".tsv", ".txt")
 _Table = tuple[Array, Array, ComplexArray]
 
 
@@ -64,9 +65,13 @@ def _find(path: Path) -> dict[str, Path]:
     folder, found = path if path.is_dir() else path.parent, {}
     for file in sorted(folder.iterdir()):
         names = _AXIS_NAME.findall(file.name)
-        if len(names) == 1 and file.is_file() and (path.is_dir() or pattern(file) == pattern(path)):
-            if (other := found.setdefault(names[0].lower(), file)) != file:
-                raise InputError(f"{other.name} and {file.name} are for one axis; name one of them")
+        if len(names) != 1 or not file.is_file():
+            continue
+        wanted = (
+            file.suffix.lower() in _SUFFIXES if path.is_dir() else pattern(file) == pattern(path)
+        )
+        if wanted and (other := found.setdefault(names[0].lower(), file)) != file:
+            raise InputError(f"{other.name} and {file.name} are for one axis; name one of them")
     if not found:
         raise InputError(
             "it is not MSS's .mat, VERES's .re1, a Capytaine result or a coefficient file; "
@@ -104,7 +109,7 @@ def _read_table(path: Path) -> _Table:
             c for c, n in zip(cells[skip:], parsed[skip:], strict=True) if not np.isfinite(n)
         ]:
             raise InputError(
-                f"{path.name}, line {number}: {bad[0][:40]!r} is not a number like (0.1-0.2j); fix it"
+                f"{path.name}, line {number}: {bad[0][:40]!r} is no number; write it as 0.1-0.2j"
             )
     heading, body = np.array(rows[0][2][1 - width :]), np.array([row[2] for row in rows[1:]])
     if heading.imag.any() or body[:, 0].imag.any():

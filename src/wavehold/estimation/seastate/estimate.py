@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wavehold.errors import InputError
-from wavehold.estimation.seastate.fit import SeaFit, fit_sea
+from wavehold.estimation.seastate.fit import fit_sea
 from wavehold.estimation.seastate.model import ResponseModel, informative_bands
+from wavehold.estimation.seastate.sea import SeaFit
 from wavehold.estimation.seastate.spectra import Spectra
 from wavehold.hydro.rao import Rao
 from wavehold.signals import AXES, Array, Axis
@@ -15,7 +16,8 @@ from wavehold.waves.dispersion import GRAVITY
 
 MOTIONS: dict[str, Axis] = {"heave": "z", "roll": "roll", "pitch": "pitch"}
 _FEWEST_WAVES = 40
-_WORST_MISFIT = 1.1
+_WORST_MISFIT = 1.2
+_LEAST_FELT, _WELL_FELT = 0.4, 0.75  # shares of the sea's variance
 _STEEPEST = 0.1  # Hs over the peak's wavelength; real seas stay below about 0.06
 
 
@@ -114,10 +116,10 @@ def _with_rao(found: SeaEstimate, rao: Rao, rao_error: float) -> SeaEstimate:
         )
     model = ResponseModel(spectra, bands, rao, [axes[index] for index in used], rao_error)
     fit = fit_sea(model)
-    if not fit.feels_peak:
-        return _unfelt(found, "its peak lies where the hull hardly moves")
+    if not fit.feels(fit.systems[0]) or fit.felt_share < _LEAST_FELT:
+        return _unfelt(found, "its waves are too short to move the hull")
     notes = list(found.notes)
-    if fit.felt_share < 0.75:
+    if fit.felt_share < _WELL_FELT:
         notes.append(
             f"The hull feels only {100 * fit.felt_share:.0f} % of this sea's energy. "
             "The rest is a JONSWAP tail."
@@ -128,7 +130,7 @@ def _with_rao(found: SeaEstimate, rao: Rao, rao_error: float) -> SeaEstimate:
             "The motion does not suit these RAOs, so doubt the result. Check the units, the signs, "
             "the sensor's place, and that the ship kept its heading at zero speed."
         )
-    if fit.systems[0].heading is None:
+    if fit.systems[0].heading is None and len(rao.axes) > 1:
         notes.append(
             "Several headings fit equally well."
             if model.tells_heading

@@ -3,12 +3,16 @@
     R_ij(ω) = Σ_systems S(ω) ∫ D(β) H_i H_j* dβ + noise
 
 Each wave system has a JONSWAP spectrum S and a normal spread D of headings. The RAOs are not taken
-on trust. Their errors are unknowns too, with priors: a stretch of the frequency axis, and a gain
-and a shift of the resonance on each axis. Every method takes a batch, with a row for each trial.
+on trust. Their errors are unknowns too, with priors: a common stretch of the frequencies, then
+each axis's own stretch, its gain, and a shift of its resonance alone, as a change of mass gives.
+Methods take a batch, with a row for each trial.
 """
+
+from collections import defaultdict
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
+from scipy.signal import find_peaks
 from scipy.special import digamma, polygamma
 
 from wavehold.estimation.seastate.spectra import Spectra
@@ -23,7 +27,8 @@ USUAL_SYSTEM = np.array([0.0, 0.0, 0.0, 0.2, np.log(2.5), np.log(5.0)])
 _SYSTEM_PRIOR = np.array([np.inf, np.inf, np.inf, 0.4, 0.5, 0.12])
 
 _HEADINGS = np.radians(np.arange(0.0, 360.0, 5.0))
-_NARROWEST = np.radians(2.5)  # of spreads: a ship on DP yaws by about this much
+_NARROWEST = np.radians(1.6)  # of spreads: any less and the heading could not leave the grid
+_OWN_STRETCH = 0.4  # of the common one, as a hull's length sets the pattern on every axis
 _RANGE = 0.01  # power below this share of a channel's peak says little
 _LEAK = 0.02  # share of the other channels' power that may show in a channel's notch
 _LEVEL_ERROR, _COHERENCE_ERROR = 0.25, 0.2  # what the model may miss in one band
@@ -35,25 +40,24 @@ class ResponseModel:
     def __init__(
         self, spectra: Spectra, bands: slice, rao: Rao, axes: list[int], rao_error: float
     ) -> None:
-        self.error_count = 1 + 2 * len(axes)
-        self._rao_error = rao_error
+        self.error_count = 1 + 3 * len(axes)
+        self._error_prior = rao_error * np.r_[1.0, np.repeat([_OWN_STRETCH, 1.0, 1.0], len(axes))]
         self._pairs = np.triu_indices(len(axes), 1)
         self.floor = _floor(spectra)
         self.omega, self.counts = spectra.omega[bands], spectra.counts[bands]
         self.power, self.noise = spectra.power[bands], spectra.noise
 
-        self._grid = np.arange(np.log(self.omega[0]) - 0.3, np.log(self.omega[-1]) + 0.3, 0.02)
+        self._grid = np.arange(np.log(self.omega[0]) - 0.4, np.log(self.omega[-1]) + 0.4, 0.01)
         table = rao.at(np.exp(self._grid), _HEADINGS[:, None])[..., axes]
         first, second = (np.r_[np.arange(len(axes)), pair] for pair in self._pairs)
         self._first, self._second = first, second
-        products = np.ascontiguousarray(table[..., first] * table[..., second].conj())
-        self._products = products.view(float).reshape(_HEADINGS.size, -1)
+        self._table = np.ascontiguousarray(table.transpose(2, 1, 0))
         self._natural, self._damping = _resonances(rao, axes)
         # A table of magnitudes has no phases to compare.
         self._phased = bool(np.abs(table.imag).max() > 0)
         self.tells_heading = self._phased and len(axes) == 3
         self.unit_gain = _unit_gain(self.omega, axes)
-        typical = gaussian_filter1d(np.mean(np.abs(table) ** 2, axis=0), 5.0, axis=0)
+        typical = gaussian_filter1d(np.mean(np.abs(table) ** 2, axis=0), 10.0, axis=0)
         self.typical = typical[np.searchsorted(self._grid, np.log(self.omega))] + 1e-30
 
         measured = spectra.cross[bands][:, first, second]
@@ -62,6 +66,13 @@ class ResponseModel:
         self._bias = (digamma(self.counts) - np.log(self.counts))[:, None]
         self._levels, self._coherence = self._features(measured)
         self._whiten, self._coherence_error = self._uncertainty()
+
+    def likely_errors(self) -> Array:
+        """Rows of errors to search from: none, and either way a common or an opposed stretch."""
+        errors, count = np.zeros((5, self.error_count)), self.noise.size
+        errors[1:3, 0] = (-0.8, 0.8)
+        errors[3:, 1 : 1 + count] = np.outer((-2.0, 2.0), np.linspace(-1, 1, count))
+        return errors * self._error_prior
 
     def misfit(self, trials: Array) -> Array:
         """Residuals whose squares sum to twice the negative log posterior, with heavy tails."""
@@ -73,8 +84,16 @@ class ResponseModel:
         residuals = np.concatenate(apart, axis=-1).reshape(len(trials), -1)
         residuals = np.sign(residuals) * np.sqrt(4 * np.log1p(residuals**2 / 4))
         systems = (self.systems(trials) - USUAL_SYSTEM) / _SYSTEM_PRIOR
-        errors = trials[:, : self.error_count] / self._rao_error
+        errors = trials[:, : self.error_count] / self._error_prior
         return np.hstack([residuals, errors, systems[..., SPREAD:].reshape(len(trials), -1)])
+
+    def mismatch(self, trial: Array) -> float:
+        """The RMS of what no shape of the spectrum could explain: the ratios and the phases."""
+        levels, coherence = self._features(self.response(trial[None])[0] * np.exp(self._bias))
+        apart = levels - self._levels
+        ratios = (apart - apart.mean(axis=1, keepdims=True)) / _LEVEL_ERROR
+        phases = self._phased * np.abs(coherence - self._coherence) / self._coherence_error
+        return float(np.sqrt(np.mean(np.hstack([ratios, phases]) ** 2)))
 
     def systems(self, trials: Array) -> Array:
         """By trial, system and parameter."""
@@ -92,20 +111,31 @@ class ResponseModel:
         weights = np.exp((np.cos(_HEADINGS - systems[..., HEADING, None]) - 1) / spread**2)
         weights[weights < 1e-12] = 0.0  # subnormal numbers are slow
         weights /= weights.sum(axis=-1, keepdims=True)
-        table = (weights.reshape(-1, _HEADINGS.size) @ self._products).view(complex)
-        table = table.reshape(*systems.shape[:2], self._grid.size, -1)
 
-        stretched = np.log(self.omega) - trials[:, :1]
-        place = np.interp(stretched, self._grid[:-1], np.arange(self._grid.size - 1))[:, None]
-        below, (trial, system) = place.astype(int), np.indices((*systems.shape[:2], 1))[:2]
-        low, high = table[trial, system, below], table[trial, system, below + 1]
-
-        gain, shift = np.split(trials[:, None, 1 : self.error_count], 2, axis=-1)
-        ratio = np.exp(stretched)[..., None] / self._natural
+        stretch, gain, shift = np.split(trials[:, None, 1 : self.error_count], 3, axis=-1)
+        stretched = np.log(self.omega)[:, None] - trials[:, None, :1] - stretch
+        ratio = np.exp(stretched) / self._natural
         loss = 1 - 2j * self._damping * ratio
         factor = np.exp(gain) * (loss - ratio**2) / (loss - ratio**2 * np.exp(-2 * shift))
         factors = factor[..., self._first] * factor[..., self._second].conj()
-        return (low + (place - below)[..., None] * (high - low)) * factors[:, None]
+
+        spread_out = np.empty((*weights.shape[:2], *factors.shape[1:]), dtype=complex)
+        alike = defaultdict(list)  # most trials of a batch share their stretches
+        for index, row in enumerate(stretched[:, 0]):
+            alike[row.tobytes()].append(index)
+        for rows in alike.values():
+            mixed = weights[rows] @ self._products(stretched[rows[0]])
+            spread_out[rows] = mixed.view(complex).reshape(len(rows), *spread_out.shape[1:])
+        return spread_out * factors[:, None]
+
+    def _products(self, stretched: Array) -> Array:
+        """H_i H_j* at each axis's own log frequencies: a row of real pairs for each heading."""
+        place = np.interp(stretched, self._grid[:-1], np.arange(self._grid.size - 1))
+        below, axis = place.astype(int), np.arange(self.noise.size)
+        low, high = self._table[axis, below], self._table[axis, below + 1]
+        values = low + (place - below)[..., None] * (high - low)
+        products = values[:, self._first] * values[:, self._second].conj()
+        return np.ascontiguousarray(products.reshape(-1, _HEADINGS.size).T).view(float)
 
     def _features(self, response: ComplexArray) -> tuple[Array, ComplexArray]:
         """Log power and complex coherence, after the same floor is laid under data and model."""
@@ -173,9 +203,10 @@ def _resonances(rao: Rao, axes: list[int]) -> tuple[Array, Array]:
     gain = beam[:, axes] / _unit_gain(omega, axes)
     natural, damping = np.full(len(axes), 10 * omega[-1]), np.full(len(axes), 0.2)
     for index, curve in enumerate(gain.T):
-        tops = np.flatnonzero((curve[1:-1] > curve[:-2]) & (curve[1:-1] >= curve[2:])) + 1
-        if tops.size and curve[top := tops[np.argmax(curve[tops])]] > 0.5 * curve.max():
+        if (tops := find_peaks(curve)[0]).size:
+            top = tops[np.argmax(curve[tops])]
             fallen = top + np.argmax(curve[top:] < curve[top] / np.sqrt(2))
-            natural[index] = omega[top]
             damping[index] = np.clip(omega[fallen] / omega[top] - 1, 0.03, 0.25)
+            # Damping, and a force that falls with frequency, each lower the peak by about ζ².
+            natural[index] = omega[top] * (1 + 2 * damping[index] ** 2)
     return natural, damping
