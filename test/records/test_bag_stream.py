@@ -108,6 +108,18 @@ def test_ros1(tmp_path, compression):
     assert values(write_ros1(tmp_path / "run.bag", compression)) == (list(range(COUNT)), "")
 
 
+def test_a_ros1_bag_that_is_still_active(tmp_path):
+    """As rosbag leaves it: no index, and a last chunk whose sizes are not yet filled in."""
+    whole = bytearray(write_ros1(tmp_path / "run.bag").read_bytes())
+    at = whole.index(b"index_pos=") + 10
+    end, whole[at : at + 8] = int.from_bytes(whole[at : at + 8], "little"), bytes(8)
+    at = whole.rindex(b"size=") + 5
+    whole[at : at + 8] = bytes(8)
+    (tmp_path / "run.bag.active").write_bytes(whole[:end])
+    found, warnings = values(tmp_path / "run.bag.active")
+    assert found == list(range(COUNT)) and "cut short" in warnings
+
+
 WRITERS = {
     "mcap in one chunk": write_ros2,
     "sqlite3": lambda folder: write_ros2(folder, "SQLITE3"),

@@ -139,6 +139,11 @@ def test_what_is_ambiguous_is_refused_with_the_flag_that_settles_it(
     assert read(text, **options).period == pytest.approx(period, rel=1e-5)
 
 
+def test_thousands_follow_the_decimal_mark_of_the_other_columns(read):
+    for text in ("t;z\n0,5;998\n1,5;1.002\n", 't,z\n0.5,998\n1.5,"1,002"\n'):
+        assert read(text).column("z").values.tolist() == [998, 1002]
+
+
 def test_a_bad_cell_spoils_its_own_column_and_is_named(read):
     record = read("time,a,b\n0,1,2\n0.5,oops,3\n1,2,4\n1.5,3,5\n")
     assert_array_equal(record.column("b").values, [2, 3, 4, 5])

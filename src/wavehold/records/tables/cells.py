@@ -20,7 +20,7 @@ _GAPS = re.compile(
 )
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eEdD][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ ,.'’\xa0\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
-_THOUSAND = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_THOUSAND = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _DAY = r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)|\d\d?[- ][a-z]{3}[- ]\d{2,4}"
 _CLOCK = r"(?:(\d\d?):)??(\d\d?):(\d\d(?:[.,]\d+)?) ?([ap]m)? ?(z|utc|gmt|[-+]\d\d(?::?\d\d)?)?"
 _DATE = re.compile(rf"(?:({_DAY})(?:[t_ ,]+|$))?(?:{_CLOCK})?", re.IGNORECASE | re.ASCII)
@@ -55,7 +55,7 @@ def decimal_of(cells: Iterable[str]) -> str:
     votes = {".": 0, ",": 0, "?": 0}
     for cell in cells:
         if _THOUSAND.fullmatch(cell):
-            votes["?"] += 1
+            votes["?"] += "," in cell  # 1.234 follows the other columns, and is a fraction if alone
         elif _NUMBER.fullmatch(cell):
             if "." in cell or "," in cell:
                 votes["." if "." in cell else ","] += 1

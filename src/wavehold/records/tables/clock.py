@@ -122,7 +122,7 @@ def forward_rows(time: Array, notes: list[str]) -> Array:
         notes.append("its rows run from the newest to the oldest, and were turned round")
         rows = rows[::-1]
     unset = int(np.argmax(time[rows] != 0)) if rows.size else 0
-    if unset > 1 and (np.diff(time[rows[unset:]]) > 0).mean() > 0.9:
+    if 1 < unset < rows.size - 1 and (np.diff(time[rows[unset:]]) > 0).mean() > 0.9:
         notes.append(f"its first {unset} rows, from before its clock started, were left out")
         rows = rows[unset:]
     steps = np.diff(time[rows])

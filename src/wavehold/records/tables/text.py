@@ -166,7 +166,9 @@ class _Body:
             twice = (separator, separator)
             for left, right in (twice, twice, ("\n", separator), (separator, "\n")):
                 text = text.replace(left + right, f"{left}nan{right}")
-        dates = {i: self._readers[i] for i, kind in enumerate(self._layout.kinds) if kind == "date"}
+        dates: dict[int | str, Callable[[str], float]] = {
+            i: self._readers[i] for i, kind in enumerate(self._layout.kinds) if kind == "date"
+        }
         try:
             values = np.loadtxt(
                 text.split("\n"),
