@@ -26,6 +26,7 @@ _SPHERE_BAND = (0.3, 2.0)  # rad/s; above it lies the first irregular frequency
 
 _OMEGA, _DEPTH_M = 2 * np.pi / 1.21, 1.0
 _MODEL_LENGTH_M, _MODEL_MASS_KG, _MODEL_AT_M = 0.586, 46.8, 7.0
+_RIG_DAMPING = 8.7  # N s/m
 _PROBES_AT_M = {"WP_4": 5.5, "WP_6": 8.5}
 _STEADY_S = (15.5, 21.55)  # after the flap starts: five periods, before its re-reflection arrives
 
@@ -50,7 +51,7 @@ def findings(data: Path) -> Iterator[Finding]:
             f"{abs(measured):.3g}",
             f"{abs(computed):.3g}",
             f"{abs(computed / measured) - 1:+.1%}",
-            f"{np.degrees(np.angle((computed / measured) ** 2) / 2):+.0f}°",
+            f"{round(np.angle((computed / measured) ** 2, deg=True) / 2):+d}°",
         )
         for name, (measured, computed) in section_responses(data).items()
     ]
@@ -59,10 +60,12 @@ def findings(data: Path) -> Iterator[Finding]:
         "Measured at NTNU by Sundsdal, Greco, Hanssen and Lugni "
         "(github.com/KRSundsdal1/2D-ship-cross-section-in-regular-waves) in regular waves of "
         "1.21 s and 24 mm: first harmonics over five periods, before the flap's re-reflection. "
-        "The incident wave comes from the same flap motion in the empty flume. The computed values "
-        "use config/hydro/ntnu-section.json, and for the heave its fitted radiation model; nothing "
-        "is calibrated, and there is no viscosity. The sensors' signs are not documented, so phases "
-        "are compared to within 180°.",
+        "The incident wave comes from the same flap motion in the empty flume. The computed "
+        "values use config/hydro/ntnu-section.json, and for the heave its fitted radiation model. "
+        "Nothing is calibrated. The heave is at resonance, where damping sets it. The rig adds the "
+        f"{_RIG_DAMPING:g} N s/m that the experimenters give; its dry friction and the water's "
+        "viscosity are left out. Their camera and their accelerometers disagree, so both are "
+        "shown. The sensors' signs are not documented, so phases are compared to within 180°.",
         ("Amplitude", "Measured", "Computed", "Error", "Phase error"),
         rows,
     )
@@ -101,7 +104,9 @@ def section_responses(data: Path) -> dict[str, tuple[complex, complex]]:
     """The measured and the computed complex amplitude of each response."""
     probes = _harmonics(data / "A_ntnu-flume-empty/1041_1.csv", *_PROBES_AT_M)
     sway, heave = _harmonics(data / "D_ntnu-section-fixed/2041.csv", "Fy", "Fz")
-    (motion,) = _harmonics(data / "C_ntnu-section-floating/3041_2.csv", "Heave")
+    floating = data / "C_ntnu-section-floating/3041_2.csv"
+    filmed, starboard, port = _harmonics(floating, "Heave", "ACC_Heave_SB", "ACC_HEAVE_PS")
+    felt = -(starboard + port) / 2 / _OMEGA**2
     body = load_coefficients("ntnu-section")
     ahead = _MODEL_AT_M - np.array(list(_PROBES_AT_M.values()))
     wave = np.mean(probes * np.exp(1j * wavenumber(_OMEGA, _DEPTH_M) * ahead))
@@ -109,10 +114,13 @@ def section_responses(data: Path) -> dict[str, tuple[complex, complex]]:
     share = _MODEL_LENGTH_M / (prism.length_m or np.nan)
     force = share * wave * Excitation(body.along(("y", "z")))(_OMEGA, np.pi / 2)[:, 0]
     impedance = share * _heave_impedance(body.along(("z",))) - _OMEGA**2 * _MODEL_MASS_KG
+    on_the_rig = force[1] / (impedance - 1j * _OMEGA * _RIG_DAMPING)
     return {
         "Horizontal force, fixed (N)": (sway, force[0]),
         "Vertical force, fixed (N)": (heave, force[1]),
-        "Heave, floating (mm)": (1e3 * motion, 1e3 * force[1] / impedance),
+        "Heave by camera; water alone (mm)": (1e3 * filmed, 1e3 * force[1] / impedance),
+        "Heave by camera; water and rig (mm)": (1e3 * filmed, 1e3 * on_the_rig),
+        "Heave by accelerometers; water and rig (mm)": (1e3 * felt, 1e3 * on_the_rig),
     }
 
 
