@@ -36,7 +36,7 @@ class Skill:
         if not known.any():
             return
         if self._origin is None:
-            self._origin = float(truth[known][0])
+            self._origin = float(truth.flat[known.argmax()])
         swing, error = (truth - self._origin) * known, (truth - forecast) * known
         self._sums *= keep
         self._sums += [known.sum(0), swing.sum(0), dot(swing, swing), dot(error, error)]

@@ -13,7 +13,7 @@ from wavehold.estimation.scorecard import lead_weights
 from wavehold.signals import Array
 
 Method = Literal["adaptive", "thesis"]
-LONGEST_LEAD = 4000  # samples
+_LONGEST_LEAD = 1000  # samples
 _THESIS_ORDER, _THESIS_FORGETTING = 60, 0.999  # its Table 5.1
 _LARGEST = 1e100  # the square of anything much larger would overflow
 
@@ -41,9 +41,9 @@ class SeriesForecaster:
         if not 0 < period < math.inf:
             raise InputError(f"the sample period is {period:g} but must be above 0")
         steps = self.leads / period
-        if not (steps.size and steps.min() >= 0 and steps.max() <= LONGEST_LEAD):
+        if not (steps.size and steps.min() >= 0 and steps.max() <= _LONGEST_LEAD):
             raise InputError(
-                f"leads must be from 0 to {LONGEST_LEAD * period:g} ({LONGEST_LEAD} samples); "
+                f"leads must be from 0 to {_LONGEST_LEAD * period:g} ({_LONGEST_LEAD} samples); "
                 "shorten the lead or lower the sample rate"
             )
         if method not in get_args(Method):
