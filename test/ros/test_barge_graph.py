@@ -21,6 +21,7 @@ from wavehold.stack.scenario_files import load_scenario, save_scenario
 HEEL = 0.03
 PATIENT = {
     "controller": "pd",
+    "one_process": True,
     "setpoint.roll": HEEL,
     "simulation.start.roll": -HEEL,
     "sea": {"kind": "regular", "height_m": 1e-4, "nonlinear": False},

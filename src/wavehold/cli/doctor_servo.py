@@ -106,7 +106,7 @@ def _agreement(scenario: Scenario) -> Iterator[Status]:
             said = f"the controller plans on more than servo.{key}; lower craft.rack.{key}"
             yield finding("model", Level.WARN, said)
     homing, ends = servo.homing, 1 if servo.homing.far_end_m is None else 2
-    longest = (ends * 2 + 0.5) * abs(homing.position_m) / homing.speed_m_s
+    longest = (ends * 2 + 1.5) * abs(homing.position_m) / homing.speed_m_s
     if homing.method != "manual" and longest > scenario.supervisor.start_s:
         yield finding(
             "homing", Level.WARN, f"it may take {longest:.0f} s; raise supervisor.start_s"

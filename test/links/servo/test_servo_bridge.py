@@ -1,5 +1,6 @@
 """The bridge against each stand-in, judged by where the carriage truly goes."""
 
+import itertools
 import math
 import random
 
@@ -341,3 +342,31 @@ def test_smoothing_resumes_from_where_the_rack_stopped(bench):
     place = bench.place
     bench.run(1.0, place)
     assert bench.places[-20:] == approx([place] * 20, abs=1e-4)
+
+
+def drop_request(number):
+    """Damage for a cable: it loses one request, counted from now."""
+    count = itertools.count()
+    return lambda data: b"" if next(count) == number else data
+
+
+@pytest.mark.parametrize("number", range(12))
+def test_a_reboot_while_unplugged_is_noticed_whichever_request_is_lost(bench, number):
+    bench.start().run(0.5, 0.1)
+    bench.cable.plugged = False
+    bench.idle(0.1)
+    bench.drive.reboot()
+    bench.idle(1.0)
+    bench.cable.plugged, bench.cable.to_drive = True, drop_request(number)
+    bench.idle()
+    assert len(bench.faults) == 1 and "restarted" in bench.faults[0]
+    assert bench.servo.position is None and not bench.servo.obstacle
+
+
+def test_no_single_lost_request_upsets_the_start(make_bench):
+    for number in range(70):
+        bench = make_bench()
+        bench.idle(1.0)
+        bench.cable.to_drive = drop_request(number)
+        bench.run(2.0, 0.0, until=lambda bench=bench: bench.servo.active)
+        assert (bench.faults, bench.servo.active) == ([], True), number

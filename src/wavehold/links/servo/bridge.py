@@ -27,7 +27,7 @@ class Servo:
     """Call `update` with each command, and at least once a period.
 
     The rack moves only between a change of `engaged` to true and the next fault. It first homes
-    if it must and glides to the target; then the bridge is `active`, and follows with the mean `lag`.
+    if it must and glides to the target; then it is `active`, and follows with a mean `lag`.
     """
 
     def __init__(
@@ -91,16 +91,15 @@ class Servo:
                 self._connect()
         except RestartedError:
             self._disconnect("the drive restarted")
-            self._met = False
             if self._homed or self._in_motion:
-                return self._halt(f"the drive restarted{self._lose_zero()}")
+                return self._halt("the drive restarted") + self._lose_zero()
         except LineError as error:
             return self._miss(error)
         except DriveError as error:
             if not self._connected:
                 self._disconnect(str(error))
                 return ""
-            return self._halt(f"{error}{self._lose_zero() if self._zero_in_doubt else ''}")
+            return self._halt(str(error)) + (self._lose_zero() if self._zero_in_doubt else "")
         return ""
 
     def close(self) -> None:
@@ -137,10 +136,10 @@ class Servo:
         return self._homed and not (by_hand and self._drive.has_encoder)
 
     def _connect(self) -> None:
-        drive, mark = self._drive, self._drive.mark
+        drive = self._drive
         drive.connect()
         drive.stop()
-        if self._met and drive.mark != mark:
+        if self._homed and drive.mark != self._homed_mark:
             raise RestartedError
         drive.prepare()
         self._axis = Axis.of(self._settings, self._travel, drive.counts_per_rev)

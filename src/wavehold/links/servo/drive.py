@@ -54,7 +54,7 @@ class Drive(ABC):
     def __init__(self, settings: ServoSettings, port: Port) -> None:
         self.settings, self.port = settings, port
         self.baud = settings.baud
-        self.mark = 0
+        self.mark = self._written = 0
 
     def connect(self) -> None:
         """Find the drive at the configured rate or the factory's. This changes no setting."""
@@ -65,7 +65,7 @@ class Drive(ABC):
                 self._greet()
             except NoReplyError:
                 continue
-            self.mark = self._read_mark()
+            self.mark = self._written = self._read_mark()
             return
         raise LineError(
             f"no {self.settings.protocol} drive answers at {' or '.join(map(str, rates))} baud; "
@@ -73,11 +73,13 @@ class Drive(ABC):
         )
 
     def check_mark(self) -> None:
-        if self._read_mark() != self.mark:
+        if self._read_mark() not in (self.mark, self._written):
             raise RestartedError
 
-    @abstractmethod
-    def set_mark(self, mark: int) -> None: ...
+    def set_mark(self, mark: int) -> None:
+        self._written = mark  # if the reply is lost, the drive may hold either
+        self._write_mark(mark)
+        self.mark = mark
 
     @abstractmethod
     def prepare(self) -> None:
@@ -117,6 +119,9 @@ class Drive(ABC):
 
     @abstractmethod
     def _read_mark(self) -> int: ...
+
+    @abstractmethod
+    def _write_mark(self, mark: int) -> None: ...
 
 
 def named_bits(word: int, names: dict[int, str]) -> tuple[str, ...]:

@@ -78,10 +78,6 @@ class SmartMotor(Drive):
         for bit, on, off in ((10, "EILP", "EIGN(2)"), (11, "EILN", "EIGN(3)")):
             self._set(on if wanted else off, f"RB(0,{bit})", int(wanted))
 
-    def set_mark(self, mark: int) -> None:
-        self._set(f"z={mark}", "Rz", mark)
-        self.mark = mark
-
     def native_limits(self, profile: Profile) -> tuple[int, int]:
         """VT = 65536 v / f and ADT = 65536 a / f², for the sample rate f (Guide, p. 124)."""
         rate = self._sample_rate
@@ -139,6 +135,9 @@ class SmartMotor(Drive):
         request, answer = self._afresh(f"y={self._tag}", "Ry"), b"%d\r" % self._tag
         self.port.ask(request, lambda got: answer in got or None, self.settings.reply_timeout_s)
         self._in_step = True
+
+    def _write_mark(self, mark: int) -> None:
+        self._set(f"z={mark}", "Rz", mark)
 
     def _read_mark(self) -> int:
         return self.mark if self._ask("Rz") == self.mark else self._confirmed("Rz")

@@ -141,10 +141,6 @@ class Tmcl(Drive):
         if module.heartbeat is not None:
             self._set(module.heartbeat, round(1e3 * self.settings.link_timeout_s), bank=0)
 
-    def set_mark(self, mark: int) -> None:
-        self._set(MARK_VARIABLE, mark, USER_BANK)
-        self.mark = mark
-
     def native_limits(self, profile: Profile) -> tuple[int, int]:
         unit = 1.0 if self._module.scaler is None else 60 / self.counts_per_rev
         speed = whole(unit * profile.speed, "the speed")
@@ -196,6 +192,9 @@ class Tmcl(Drive):
 
     def _greet(self) -> None:
         self._read_mark()
+
+    def _write_mark(self, mark: int) -> None:
+        self._set(MARK_VARIABLE, mark, USER_BANK)
 
     def _read_mark(self) -> int:
         return self._ask(Command.GGP, MARK_VARIABLE, USER_BANK)
