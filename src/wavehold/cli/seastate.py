@@ -22,7 +22,7 @@ from wavehold.estimation.seastate.estimate import (
 )
 from wavehold.hydro.jensen import Hull, jensen_rao
 from wavehold.hydro.rao import Rao
-from wavehold.records.rao_files import read_rao
+from wavehold.records.rao_files import Loading, read_rao
 from wavehold.records.rao_tables import TableConvention
 from wavehold.records.tables import Column, Record
 from wavehold.records.tables.record import elevation_candidates, listing
@@ -54,6 +54,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--sensor", metavar="X,Y", help="the sensor's place, m forward and left of the RAOs' origin"
     )
     add("--rao-error", metavar="SHARE", type=float, default=0.1, help="how wrong they may be (0.1)")
+    add("--mass", metavar="KG", type=float, help="for coefficients that do not state it")
     add("--gyradii", metavar="ROLL,PITCH,YAW", help="radii of gyration in m, for coefficients")
     add(
         "--roll-damping", metavar="ZETA", type=float, default=0.05, help="viscous, for coefficients"
@@ -96,12 +97,13 @@ def _check(arguments: Namespace) -> None:
     ranges = {
         "start": (0.0, math.inf),
         "duration": (1e-3, math.inf),
+        "mass": (1e-3, 1e10),
         "scale": (1e-4, 1e4),
         "rao_error": (0.001, 0.3),
         "roll_damping": (0.0, 1.0),
     }
     for name, (low, high) in ranges.items():
-        if not low <= (value := getattr(arguments, name)) <= high:
+        if (value := getattr(arguments, name)) is not None and not low <= value <= high:
             allowed = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
             raise InputError(f"--{name.replace('_', '-')} is {value:g} but must be {allowed}")
     if arguments.rao is not None and arguments.hull is not None:
@@ -119,7 +121,8 @@ def _rao(arguments: Namespace) -> tuple[Rao | None, list[str]]:
         names = ("headings", "phase", "angles", "frequency", "axes")
         convention = TableConvention(**{name: getattr(arguments, f"rao_{name}") for name in names})
         gyradii = arguments.gyradii and _numbers("--gyradii", arguments.gyradii, (3,), "6.7,21,21")
-        rao, notes = read_rao(arguments.rao, convention, gyradii, arguments.roll_damping)
+        loading = Loading(gyradii or None, arguments.mass, arguments.roll_damping)
+        rao, notes = read_rao(arguments.rao, convention, loading)
     else:
         return None, notes
     place = _numbers("--sensor", arguments.sensor or "0,0", (2,), "12.5,-3")

@@ -147,8 +147,8 @@ class Ship(Craft):
         motion = self.rao.at(np.abs(waves.omega), heading).T
         shape = _waterline_drift(settings.length_m, settings.beam_m)
         pressure = settings.drift_scale * self.site.density * GRAVITY / 2
-        pressure = pressure * _reflected(waves.wavenumber * settings.draught_m)
-        drift = [pressure * np.interp(heading, _HEADINGS, row) for row in shape]
+        reflected = pressure * _reflected(waves.wavenumber * settings.draught_m)
+        drift = [reflected * np.interp(heading, _HEADINGS, row) for row in shape]
         envelope = np.array([np.ones(heading.size), *drift])
         still = np.zeros((2, heading.size))
         return np.vstack([motion, -1j * waves.omega * motion, envelope, -1j * envelope, still])

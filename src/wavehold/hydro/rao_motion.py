@@ -48,4 +48,6 @@ def floating_inertia(body: Coefficients, gyradii: ArrayLike) -> Array:
         raise InputError(
             "these coefficients have no displaced volume; compute the hydrostatics too"
         )
+    if not np.min(np.asarray(gyradii)) > 0:
+        raise InputError("a radius of gyration is not positive; give three lengths in m")
     return body.density * body.volume * np.r_[np.ones(3), np.square(gyradii)]

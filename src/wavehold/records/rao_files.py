@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -22,28 +23,34 @@ _FROM_AFT_STARBOARD_UP = np.array([-1, -1, 1, -1, -1, 1])
 _AT_REST = 0.05  # m/s
 
 
+@dataclass(frozen=True)
+class Loading:
+    """What hydrodynamic coefficients leave out. Without a `mass` (kg) the body floats freely."""
+
+    gyradii: Sequence[float] | None = None  # m, of roll, pitch and yaw
+    mass: float | None = None
+    roll_damping: float = 0.05  # viscous, over critical
+
+
 def read_rao(
-    path: Path | str,
-    convention: TableConvention | None = None,
-    gyradii: Sequence[float] | None = None,
-    roll_damping: float = 0.05,
+    path: Path | str, convention: TableConvention | None = None, loading: Loading | None = None
 ) -> tuple[Rao, list[str]]:
     """The RAOs at zero speed in a file of any format in docs/ship.md, and what was assumed.
 
-    Only CSV tables use `convention`. Only hydrodynamic coefficients need the radii of gyration
-    (m) and the viscous roll damping, which no solver can know.
+    Only CSV tables use `convention`, and only hydrodynamic coefficients use `loading`.
     """
-    path, notes = Path(path).expanduser(), []
+    path, loading = Path(path).expanduser(), loading or Loading()
+    notes: list[str] = []
     if str(path) == "buoy" and not path.is_file():
         return _surface_follower(), notes
     try:
         if path.suffix.lower() == ".json" or (str(path) in shipped_bodies() and not path.exists()):
-            return _solved(load_coefficients(path), gyradii, roll_damping, notes), notes
+            return _solved(load_coefficients(path), loading, notes), notes
         data = b"" if path.is_dir() else load(path)[1]
         if data.startswith(b"MATLAB"):
             return _read_mss(data), notes
         if path.suffix.lower() == ".nc":
-            return _solved(read_results(path), gyradii, roll_damping, notes), notes
+            return _solved(read_results(path), loading, notes), notes
         text = decode(data, "", [])
         if path.suffix.lower() == ".re1" or "VERES" in text[:200]:
             return _read_veres(text), notes
@@ -116,19 +123,23 @@ def _slowest(speeds: list[float]) -> int:
     return slowest
 
 
-def _solved(
-    body: Coefficients, gyradii: Sequence[float] | None, roll_damping: float, notes: list[str]
-) -> Rao:
+def _solved(body: Coefficients, loading: Loading, notes: list[str]) -> Rao:
     if body.headings.size == 1 and "z" in body.axes:
         notes.append("There is one heading, so only heave is used, as for a round buoy.")
         body = body.along(["z"])
-    if gyradii is None and set(body.axes) & set(AXES[3:]):
-        raise InputError(
-            "coefficients do not say how the mass is spread; give --gyradii ROLL,PITCH,YAW in m "
-            "(often 0.35 of the beam and 0.25 of the length)"
-        )
-    if "roll" in body.axes:
-        notes.append(f"Viscous roll damping is taken as {roll_damping:g} of critical.")
+    if loading.mass is not None:
+        body = replace(body, volume=loading.mass / body.density)
+    elif body.volume is None:
+        raise InputError("it does not state the displacement; give --mass KG")
     if set(body.axes) & set(AXES[3:]):
-        notes.append("The coefficients' centre is taken as the centre of gravity.")
-    return solve_motion(body, floating_inertia(body, gyradii or np.ones(3)), roll_damping)
+        if loading.gyradii is None:
+            raise InputError(
+                "coefficients do not say how the mass is spread; give --gyradii ROLL,PITCH,YAW "
+                "in m (often 0.35 of the beam and 0.25 of the length)"
+            )
+        notes.append(
+            "The coefficients' centre is taken as that of gravity, and viscous roll damping as "
+            f"{loading.roll_damping:g} of critical."
+        )
+    inertia = floating_inertia(body, loading.gyradii or np.ones(3))
+    return solve_motion(body, inertia, loading.roll_damping)

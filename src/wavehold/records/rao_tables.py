@@ -62,8 +62,8 @@ def _find(path: Path) -> dict[str, Path]:
     def pattern(file: Path) -> str:
         return _AXIS_NAME.sub("*", file.name).lower()
 
-    folder, found = path if path.is_dir() else path.parent, {}
-    for file in sorted(folder.iterdir()):
+    found: dict[str, Path] = {}
+    for file in sorted((path if path.is_dir() else path.parent).iterdir()):
         names = _AXIS_NAME.findall(file.name)
         if len(names) != 1 or not file.is_file():
             continue

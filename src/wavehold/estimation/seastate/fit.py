@@ -62,7 +62,7 @@ def fit_sea(model: ResponseModel) -> SeaFit:
 def _scan(model: ResponseModel, known: Array) -> Array:
     """Add a system to some `known` trials: the best in each sector of heading, best first."""
     headings = (np.arange(4 * _SECTORS) - 1) * np.pi / (2 * _SECTORS)
-    peaks = np.linspace(*np.log(model.omega[[1, -1]]), 9)
+    peaks = np.log(np.geomspace(model.omega[1], model.omega[-1], 9))
     grid = np.meshgrid(headings, peaks, np.arange(len(known)), indexing="ij")
     heading, peak, row = (part.ravel() for part in grid)
     added = np.tile(USUAL_SYSTEM, (row.size, 1))

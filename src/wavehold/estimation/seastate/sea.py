@@ -54,8 +54,8 @@ def sea_of(model: ResponseModel, trial: Array, rivals: list[Array]) -> SeaFit:
     """A heading is given only if the `rivals`, which fit about as well, agree with it."""
     systems = model.systems(trial[None])[0]
     peaks = np.exp(systems[:, PEAK])
-    ends = min(model.omega[0], peaks.min() / 2), max(model.omega[-1], 5 * peaks.max())
-    omega = np.exp(np.arange(*np.log(ends), 0.01))
+    low, high = min(model.omega[0], peaks.min() / 2), max(model.omega[-1], 5 * peaks.max())
+    omega = np.exp(np.arange(np.log(low), np.log(high), 0.01))
     shapes = wave_spectrum(systems, omega)
     scale, felt = _correction(model, trial, omega, shapes.sum(axis=0))
     parts, found = shapes * scale, []

@@ -40,6 +40,15 @@ class SeaStateEstimator:
         self._samples: deque[tuple[float, ...]] = deque()
         self._start(-math.inf)
 
+    def _start(self, now: float) -> None:
+        self._samples.clear()
+        self._peak_due = now + self._settings.window_s / 2
+        self._fit_due = now + self._settings.fit_window_s / 2
+        self._recent: SeaEstimate | None = None
+        self._fitted: SeaEstimate | None = None
+        self._latest: SeaState | None = None
+        self._yaw, self._problem = math.nan, ""
+
     def on_motion(self, motion: Motion) -> SeaState | None:
         now, samples, settings = motion.time, self._samples, self._settings
         if not math.isfinite(now):
@@ -77,21 +86,14 @@ class SeaStateEstimator:
             **{f"{name}_peak_rad_s": peak for name, peak in self._recent.peaks.items()},
             "average_peak_rad_s": self._recent.average_peak,
         }
-        values = {key: f"{n:.4g}" for key, n in numbers.items() if n is not None and n == n}
+        values = {
+            key: f"{n:.4g}" for key, n in numbers.items() if n is not None and math.isfinite(n)
+        }
         best = self._fitted if self._fitted and self._recent.feels_sea else self._recent
         values["notes"] = " ".join(best.notes)
         if not best.feels_sea:
             return Status(now, "seastate", Level.WARN, "the hull cannot feel the sea", values)
         return Status(now, "seastate", Level.OK, "estimating", values)
-
-    def _start(self, now: float) -> None:
-        self._samples.clear()
-        self._peak_due = now + self._settings.window_s / 2
-        self._fit_due = now + self._settings.fit_window_s / 2
-        self._recent: SeaEstimate | None = None
-        self._fitted: SeaEstimate | None = None
-        self._latest: SeaState | None = None
-        self._yaw, self._problem = math.nan, ""
 
     def _fit(self, record: Array) -> None:
         self._fitted = _estimate(record, self._rao, self._settings.rao_error)
