@@ -24,7 +24,11 @@ def rms(*columns: Array) -> float:
 
 
 def measure(
-    table: Table, warmup: float, period: float, thrusters: tuple[str, ...]
+    table: Table,
+    warmup: float,
+    period: float,
+    thrusters: tuple[str, ...],
+    racks: tuple[str, ...] = (),
 ) -> dict[str, Any]:
     """What applies to a table, after the warm-up. A short run gives half its length to that."""
     duration = float(table["time"][-1]) if table["time"].size else 0.0
@@ -45,6 +49,11 @@ def measure(
         metrics["std_thrust_n"] = rms(*(column - np.nanmean(column) for column in thrust))
         if np.isfinite(np.diff(thrust[0])).any():
             metrics["rms_thrust_rate_n_s"] = rms(*(np.diff(column) / period for column in thrust))
+    if racks and all(name in columns for name in racks):
+        travel = np.array([table[name] for name in racks])  # the limits hold in the warm-up too
+        metrics["rms_travel_m"] = rms(*(columns[name] for name in racks))
+        metrics["peak_travel_m"] = float(np.nanmax(np.abs(travel)))
+        metrics["peak_speed_m_s"] = float(np.nanmax(np.abs(np.diff(travel)), initial=0.0) / period)
     if "sea_peak_frequency" in columns:
         keys = {
             "peak_frequency": "peak_frequency_rad_s",

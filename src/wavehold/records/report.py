@@ -34,7 +34,7 @@ def write_report(
 ) -> None:
     page = Page(f"{subject.name}: {result.controller}", subject.description)
     gain = gain_in_words(result, baseline, subject.headline) if baseline else None
-    wanted = (subject.headline, "rms_thrust_n", "solve_ms_p50", "latency_ms_p99")
+    wanted = (subject.headline, "rms_thrust_n", "peak_travel_m", "solve_ms_p50", "latency_ms_p99")
     cards = [(shown(result, name), SHOWN[name][0]) for name in wanted if name in result.metrics]
     page.cards([gain, *cards] if gain else cards)
     if others:

@@ -12,6 +12,8 @@ SHOWN = {
     "peak_roll_rad": ("peak roll", "°", math.degrees(1)),
     "mean_power_w": ("mean power", "kW", 1e-3),
     "rms_thrust_n": ("RMS thrust", "N", 1.0),
+    "rms_travel_m": ("RMS travel", "mm", 1e3),
+    "peak_travel_m": ("peak travel", "mm", 1e3),
     "solve_ms_p50": ("median solve", "ms", 1.0),
     "latency_ms_p99": ("p99 latency", "ms", 1.0),
 }
@@ -23,6 +25,8 @@ def shown(result: Result, metric: str) -> str:
     if (value := result.metrics.get(metric)) is None:
         return "–"
     value *= factor
+    if unit == "N" and abs(value) >= 1e4:
+        value, unit = value / 1e3, "kN"
     return f"{value:.0f} {unit}" if abs(value) >= 100 else f"{value:.3g} {unit}"
 
 
@@ -41,7 +45,7 @@ def comparison(
     results: Sequence[Result], baseline: Result | None, headline: str
 ) -> tuple[list[str], list[list[str]]]:
     """A header, and a row for each controller."""
-    extra = ["peak_roll_rad"] if headline == "rms_roll_rad" else []
+    extra = ["peak_roll_rad", "rms_travel_m", "peak_travel_m"] if headline == "rms_roll_rad" else []
     wanted = (*extra, "rms_thrust_n", "solve_ms_p50", "latency_ms_p99")
     metrics = [name for name in wanted if any(name in result.metrics for result in results)]
     header = ["controller", SHOWN[headline][0], "gain", *(SHOWN[name][0] for name in metrics)]

@@ -1,4 +1,4 @@
-"""`wavehold-node NAME --ros-args ...`: runs a node (or `stack`) until it is done or told to stop."""
+"""`wavehold-node NAME --ros-args ...`: runs one node, or the whole `stack`, until told to stop."""
 
 import gc
 import importlib

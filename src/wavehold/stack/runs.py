@@ -46,8 +46,9 @@ def new_log(scenario: Scenario) -> RunLog:
 
 def judge(scenario: Scenario, log: RunLog) -> Result:
     table = log.table()
-    thrusters = log.actuator_names if log.actuator_quantity == "effort" else ()
-    metrics = measure(table, scenario.report.warmup_s, scenario.period, thrusters)
+    names = log.actuator_names
+    thrusters, racks = (names, ()) if log.actuator_quantity == "effort" else ((), names)
+    metrics = measure(table, scenario.report.warmup_s, scenario.period, thrusters, racks)
     return Result(scenario.controller, table, metrics, log.actuator_names)
 
 
