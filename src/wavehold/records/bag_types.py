@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from rosbags.typesys import Stores, get_types_from_idl, get_types_from_msg, get_typestore
 
 from wavehold.errors import InputError
 from wavehold.records.bag_storage import Connection, RawMessage
-from wavehold.records.messages import typestore
+from wavehold.records.messages import deserialise, typestore
 
 _IDL_HEADING = re.compile(r"(?m)^={80}\nIDL: .*\n")
 
@@ -37,7 +37,7 @@ def _decoders(connection: Connection) -> list[Callable[[bytes, str], Any]]:
     if connection.encoding == "ros1":
         return [own.deserialize_ros1] if own else []
     stores = [own, typestore() if connection.message_type in typestore().types else None]
-    return [store.deserialize_cdr for store in stores if store]
+    return [partial(deserialise, store) for store in stores if store]
 
 
 def _own_store(message_type: str, definition: str) -> Any:
