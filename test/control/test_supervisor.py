@@ -1,4 +1,4 @@
-"""The supervisor and the interlock by themselves. Whole faults: test/links/ardusub/test_faults.py."""
+"""The supervisor and the interlock alone. For whole faults see links/ardusub/test_faults.py."""
 
 from dataclasses import replace
 
@@ -69,12 +69,12 @@ def test_engaging_holds_place_and_heading_but_no_heel_and_forgets_an_old_setpoin
     assert pair.run() is None
     pair.supervisor.on_setpoint(Setpoint(0.0, np.ones(6)), pair.now)
     pair.engage()
-    assert pair.run() == 3.0 and pair.setpoints == []
+    assert pair.run() == 3.0
     for _ in range(2):
         pair.engage(False)
         assert pair.run() is None
         pair.engage()
-    np.testing.assert_array_equal(pair.setpoints, [[4, 5, -1, 0, 0, 3]] * 2)
+    np.testing.assert_array_equal(pair.setpoints, [[1] * 6, *[[4, 5, -1, 0, 0, 3]] * 2])
 
 
 def test_it_names_why_it_will_not_engage():

@@ -17,6 +17,7 @@ from wavehold.links.ardusub.telemetry import Telemetry
 from wavehold.links.ardusub.tlog import TlogReplay
 from wavehold.links.ardusub.transport import ADDRESS_FORMS, open_link
 from wavehold.links.ardusub.vehicle import Vehicle
+from wavehold.links.ardusub.wire import LEAK_TEXT
 from wavehold.records import topics
 from wavehold.records.bag_writer import BagWriter
 from wavehold.signals import Level, Motion, Status
@@ -88,7 +89,7 @@ def _readiness(vehicle: Vehicle, scenario: Scenario, steady: float) -> Iterator[
     else:
         said = f"{telemetry.volts:.1f} V is not above ardusub.low_battery_v ({least:g}); charge it"
         yield finding("battery", Level.ERROR, said)
-    if any("Leak Detected" in text for text in telemetry.texts):
+    if any(LEAK_TEXT in text for text in telemetry.texts):
         yield finding("leak", Level.ERROR, "the vehicle reports a leak; recover it")
     if telemetry.armed:
         yield finding("arming", Level.WARN, "it is armed; disarm it before you engage")

@@ -83,13 +83,12 @@ class Supervisor:
         if not wanted:
             return self._stop("", now)
         self._engaged, self._driving, self._engaged_at = True, self._simulated, now
-        self._watch.anchor = self._estimated[:2].copy()
+        self._watch.anchor = self._watch.place(self._estimated)[:2]
         held = [axis for axis in _HELD_AXES if axis in self._actuators.axes]
-        if self._given is not None or not held:
-            return (self._news(now),)
         pose, self._held_at = self._default.copy(), now
         pose[held] = self._estimated[held]
-        return Setpoint(now, pose), self._news(now)
+        # Even a given one is sent again, since the controller may have missed it or restarted.
+        return Setpoint(now, pose if self._given is None else self._given), self._news(now)
 
     def halt(self, fault: str, now: float) -> Outputs:
         """Go safe. The first fault is the one that is kept."""

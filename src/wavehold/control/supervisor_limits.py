@@ -79,9 +79,13 @@ class MotionWatch:
             return f"{AXES[axis]} jumped by {step[axis]:.2f} {'m' if axis < 3 else 'rad'}"
         if present[:2].all() and motion.time - self._moved > (self._settings.frozen_s or math.inf):
             return f"the position has been frozen for {motion.time - self._moved:.1f} s"
-        breach = self.breach(np.where(np.isnan(self.pose), estimated, self.pose), self.anchor)
+        breach = self.breach(self.place(estimated), self.anchor)
         self._outside = (self._outside + 1) * bool(breach)
         return breach if self._outside >= _PATIENCE else ""
+
+    def place(self, estimated: Array) -> Array:
+        """The measured pose, and the estimated one along the axes that are not measured."""
+        return np.where(np.isnan(self.pose), estimated, self.pose)
 
     def lost(self, now: float) -> str:
         """Which needed measurements have stopped, if any."""

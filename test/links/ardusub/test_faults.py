@@ -341,7 +341,7 @@ def test_a_joystick_gets_the_vehicle_armed_even_with_its_sticks_centred(dive, st
 def test_a_pilot_who_changes_the_mode_keeps_that_mode(dive):
     dive.station.command_long_send(1, 1, 176, 0, 1, 2, *[0] * 5)
     dive.run(0.3)
-    assert "took over: the mode was changed to 2" in dive.state
+    assert "took over: the mode is 2" in dive.state
     assert (dive.autopilot.mode, dive.autopilot.channels) == (2, [1500] * 6)
 
 
@@ -389,7 +389,7 @@ def test_it_does_not_arm_beside_a_centred_joystick():
     dive.joystick()
     dive.engage()
     dive.run(2.0)
-    assert dive.state == "safe: a joystick is sending; turn it off" and not dive.ever_armed
+    assert dive.state == "safe: it will not arm while a joystick is sending" and not dive.ever_armed
 
 
 def test_it_does_not_arm_after_a_parameter_was_changed_unannounced():

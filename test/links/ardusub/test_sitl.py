@@ -171,3 +171,11 @@ def test_a_joystick_takes_over_and_the_vehicle_stays_armed(sitl, link):
     joystick.send.manual_control_send(1, 0, 0, 500, 0, 0)
     joystick.send.command_long_send(1, 1, 400, 0, *[0] * 7)
     assert sitl.run(3.0, lambda: sitl.stopped)
+
+
+def test_rates_that_a_ground_station_lowers_come_back(sitl, link):
+    sitl.run(2.0)
+    Wire(link, 255, 190).send.request_data_stream_send(1, 1, 0, 2, 1)
+    assert sitl.run(2.0, lambda: sitl.telemetry.silence("ATTITUDE", sitl.steady) > 0.12)
+    sitl.run(3.0)
+    assert sitl.bridge.vehicle.measured_hz["ATTITUDE"] > 14

@@ -23,7 +23,7 @@ def replay_of(path):
 
 @cache
 def decoded(path):
-    """The replay, and for each `odom`: it, the filtered motion, and what the autopilot last said."""
+    """The replay, and the latest signals and messages at each motion sample."""
     replay, rows, last = replay_of(path), [], {}
     for name, signal in replay:
         last[name] = signal

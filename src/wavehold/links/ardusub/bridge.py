@@ -13,7 +13,7 @@ from wavehold.links.ardusub.settings import ArduSubSettings
 from wavehold.links.ardusub.telemetry import Output
 from wavehold.links.ardusub.thrust import ThrustMap
 from wavehold.links.ardusub.vehicle import Vehicle
-from wavehold.links.ardusub.wire import Link, Message, swap_angles, swap_world
+from wavehold.links.ardusub.wire import LEAK_TEXT, Link, Message, swap_angles, swap_world
 from wavehold.links.interlock import Interlock
 from wavehold.signals import Actuation, Fix, HardwareState, Level, Motion, Reach, Status
 
@@ -22,7 +22,7 @@ _LEAK_MEMORY_S = 45.0  # the autopilot repeats its warning every 20 s, and one m
 _LOW_BATTERY_S = 2.0
 _VOLTAGE_MEMORY_S = 1.0
 _HEAVE_MEMORY_S = 5.0
-_FAILSAFE_TEXTS = ("Lost manual control", "heartbeat lost")
+_LEAK = "the vehicle reports a leak"
 
 
 def frame_of(craft: Craft) -> Frame:
@@ -80,7 +80,7 @@ class Bridge:
         """Read, judge, send, and return what there is to publish."""
         telemetry = self.vehicle.telemetry
         messages = self.vehicle.poll(steady)
-        self._follow_battery(steady)
+        self._follow_thrust(steady)
         applied = self._check_echoes(messages, now, steady)
         obstacle = self._judge(steady)
         self.drive(now, steady)
@@ -134,31 +134,23 @@ class Bridge:
 
     def _judge(self, steady: float) -> str:
         """Trip, yield or start as the vehicle's state demands. Returns why it could not start."""
-        interlock, helm, telemetry = self._interlock, self.helm, self.vehicle.telemetry
+        interlock, telemetry = self._interlock, self.vehicle.telemetry
         texts, telemetry.texts = telemetry.texts, []
         self._last_text = texts[-1] if texts else self._last_text
-        if any("Leak Detected" in text for text in texts):
+        if any(LEAK_TEXT in text for text in texts):
             self._leaked = steady
-            interlock.trip("the vehicle reports a leak")
+            interlock.trip(_LEAK)
         rebooted, self._boots = telemetry.boots != self._boots, telemetry.boots
         danger = "the autopilot rebooted" if rebooted else self._danger(steady)
-        if helm.in_command and interlock.engaged:
-            armed = helm.phase in ("spooling", "driving")
-            failsafe = next((t for t in texts if armed and t.endswith(_FAILSAFE_TEXTS)), "")
-            if fault := danger or (failsafe and f"the autopilot's failsafe tripped: {failsafe}"):
+        if self.helm.in_command:
+            if interlock.engaged and (fault := danger or self.helm.check(texts, steady)):
                 interlock.trip(fault)
-            elif (sign := helm.takeover(steady)) and (telemetry.armed or not armed):
-                interlock.trip(f"a pilot took over: {sign}" if armed else f"{sign}; turn it off")
-                helm.give_way(steady)
-            elif fault := helm.failure(steady):
-                said = helm.phase == "arming" and self._last_text.startswith(("Arm", "PreArm"))
-                interlock.trip(f"{fault}: {self._last_text}" if said else fault)
             return danger
         obstacle = danger or self._hindrance(steady)
-        if interlock.engaged and (obstacle or self._thrust is None):
-            interlock.trip(obstacle or "the thrust is not known yet")
-        elif interlock.engaged and self._thrust is not None:
-            helm.start(self._thrust.mixer, steady)
+        if interlock.engaged and obstacle:
+            interlock.trip(obstacle)
+        elif interlock.engaged:
+            self.helm.start(telemetry.parameters.mixer(self._frame), steady)
         return obstacle
 
     def _danger(self, steady: float) -> str:
@@ -166,23 +158,17 @@ class Bridge:
         if fault := self.vehicle.link_fault(steady):
             return fault
         if steady - self._leaked < _LEAK_MEMORY_S:
-            return "the vehicle reports a leak"
-        errors = [text for level, text in self.vehicle.problems() if level == Level.ERROR]
-        if errors:
+            return _LEAK
+        if errors := self.vehicle.errors():
             more = f" (and {len(errors) - 1} more: run wavehold doctor)" if errors[1:] else ""
             return errors[0] + more
-        if math.isnan(self._volts):
+        if self._thrust is None or math.isnan(self._volts):
             return "the battery's voltage is not reported"
+        if self.helm.in_command and self._thrust.mixer != self.helm.echo.mixer:
+            return "a motor parameter was changed"
         if steady - self._charged > _LOW_BATTERY_S:
-            return (
-                f"the battery is below ardusub.low_battery_v ({self._settings.low_battery_v:g} V)"
-            )
-        if self._thrust is None or self.vehicle.due("thrust", 0.2, steady):
-            mixer, thrust = self.vehicle.telemetry.parameters.mixer(self._frame), self._thrust
-            if thrust and thrust.mixer != mixer and self.helm.in_command:
-                return "a motor parameter was changed"
-            if thrust is None or thrust.mixer != mixer or abs(thrust.volts - self._volts) > 0.1:
-                self._thrust = ThrustMap(mixer, self._volts, self._settings.stronger_backwards)
+            least = self._settings.low_battery_v
+            return f"the battery is below ardusub.low_battery_v ({least:g} V)"
         return ""
 
     def _hindrance(self, steady: float) -> str:
@@ -195,13 +181,19 @@ class Bridge:
             return "a joystick is sending; turn it off"
         return ""
 
-    def _follow_battery(self, steady: float) -> None:
+    def _follow_thrust(self, steady: float) -> None:
+        """Keep the map from forces to channels true to the battery and the parameters."""
         volts, elapsed, self._stepped = self.vehicle.telemetry.volts, steady - self._stepped, steady
         keep = math.exp(-elapsed / _VOLTAGE_MEMORY_S)
         self._volts = volts if math.isnan(self._volts) else volts + keep * (self._volts - volts)
         self._heave *= math.exp(-elapsed / _HEAVE_MEMORY_S)
         if volts >= self._settings.low_battery_v:
             self._charged = steady
+        if self.vehicle.errors() or math.isnan(self._volts):
+            return
+        mixer, known = self.vehicle.telemetry.parameters.mixer(self._frame), self._thrust
+        if known is None or known.mixer != mixer or abs(known.volts - self._volts) > 0.1:
+            self._thrust = ThrustMap(mixer, self._volts, self._settings.stronger_backwards)
 
     def _check_echoes(self, messages: list[Message], now: float, steady: float) -> Actuation | None:
         """Show the helm what the vehicle did. Returns the thrust, if it has reported any."""
@@ -212,8 +204,7 @@ class Bridge:
                 self.helm.echo.on_channels(channels, steady)
             elif message.get_type() == "SERVO_OUTPUT_RAW" and message.port == 0:
                 pulses = message
-        usable = not any(level == Level.ERROR for level, _ in self.vehicle.problems())
-        if pulses is None or self._thrust is None or not usable:
+        if pulses is None or self._thrust is None or self.vehicle.errors():
             return None
         outputs = telemetry.parameters.motor_outputs(self._frame)
         widths = np.array([getattr(pulses, f"servo{n}_raw") or NEUTRAL[0] for n in outputs])

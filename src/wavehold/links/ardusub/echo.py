@@ -19,7 +19,7 @@ class Echo:
     """A joystick writes the same channels under the same id: only the echo gives it away."""
 
     def __init__(self, mixer: Mixer) -> None:
-        self._mixer = mixer
+        self.mixer = mixer
         self._sent: deque[tuple[float, Channels, Array]] = deque(maxlen=200)
         self._foreign: deque[float] = deque([-math.inf] * 2, maxlen=2)
         self._wrong_since = math.inf
@@ -27,7 +27,7 @@ class Echo:
 
     def sent(self, channels: Channels, steady: float) -> None:
         repeated = self._sent and self._sent[-1][1] == channels
-        outputs = self._sent.pop()[2] if repeated else self._mixer.outputs(channels)
+        outputs = self._sent.pop()[2] if repeated else self.mixer.outputs(channels)
         self._sent.append((steady, channels, outputs))
 
     def on_channels(self, channels: Channels, steady: float) -> None:
@@ -42,7 +42,7 @@ class Echo:
 
     def on_outputs(self, pulses: Array, steady: float) -> None:
         """Take the motors' pulses. Less thrust than was asked for is no fault: more or other is."""
-        expected = np.array([self._mixer.outputs(NEUTRAL), *(sent[2] for sent in self._sent)])
+        expected = np.array([self.mixer.outputs(NEUTRAL), *(sent[2] for sent in self._sent)])
         excess = np.maximum(expected.min(axis=0) - pulses, pulses - expected.max(axis=0))
         idle = np.isin(pulses, (0, NEUTRAL_US))
         wrong = (excess[~idle] > _TOLERANCE_US).any()

@@ -20,7 +20,12 @@ _RESEND_S = 0.03
 _REPEAT_S = 0.15
 _SETTLE_S = 0.3  # after which no arming command is still on its way
 _YIELD_S = 0.07  # of neutral, in case the pilot's first message was also the last
-_PHASE_LIMIT_S = {"checking": 3.0, "probing": 2.0, "arming": 2.0}
+_FAILSAFE_TEXTS = ("Lost manual control", "heartbeat lost")
+_PHASE_LIMITS = {  # in seconds, each with what it means to run out of them
+    "checking": (3.0, "the vehicle did not confirm its parameters and MANUAL mode"),
+    "probing": (2.0, "the vehicle does not take the bridge's overrides"),
+    "arming": (2.0, "the vehicle did not arm"),
+}
 
 
 class Helm:
@@ -35,7 +40,7 @@ class Helm:
         self._vehicle, self._target = vehicle, (vehicle_id, AUTOPILOT)
         self.phase: Phase = "idle"
         self.echo = Echo(Mixer("heavy"))
-        self.channels = NEUTRAL
+        self.channels, self._refusal = NEUTRAL, ""
         self._since = self._sent = -math.inf
 
     @property
@@ -43,7 +48,7 @@ class Helm:
         return self.phase not in ("idle", "stopping", "yielding")
 
     def start(self, mixer: Mixer, steady: float) -> None:
-        self.echo = Echo(mixer)
+        self.echo, self._refusal = Echo(mixer), ""
         self._vehicle.read_again()
         self._enter("checking", steady)
 
@@ -53,37 +58,30 @@ class Helm:
             after: dict[Phase, Phase] = {"checking": "idle", "probing": "yielding"}
             self._enter(after.get(self.phase, "stopping"), steady)
 
-    def give_way(self, steady: float) -> None:
-        """Go neutral and fall silent, leaving the vehicle armed for its pilot."""
-        self._enter("idle" if self.phase == "checking" else "yielding", steady)
-
-    def takeover(self, steady: float) -> str:
-        """The sign that a pilot wants the vehicle, if there is one."""
-        vehicle = self._vehicle
-        # Without an uplink, centred channels are the autopilot's failsafe and not a pilot.
-        uplink = steady - vehicle.telemetry.clock.answered < 0.45
-        if steady - vehicle.pilot_seen < 0.5 or (uplink and self.echo.pilot(steady)):
-            return "a joystick is sending"
-        if self.phase not in ("checking", "stopping") and vehicle.telemetry.mode != MANUAL:
-            return f"the mode was changed to {vehicle.telemetry.mode}"
-        return ""
-
-    def failure(self, steady: float) -> str:
-        """Why it cannot go on, if it cannot."""
-        armed = self._vehicle.telemetry.armed
-        if self.phase in ("spooling", "driving"):
+    def check(self, texts: list[str], steady: float) -> str:
+        """Why it must give up command, if it must. To a pilot it leaves the vehicle armed."""
+        armed = self.phase in ("spooling", "driving")
+        if self.phase == "arming":
+            self._refusal = next((t for t in texts if "Arm" in t), self._refusal)
+        if armed and (text := next((t for t in texts if t.endswith(_FAILSAFE_TEXTS)), "")):
+            return f"the autopilot's failsafe tripped: {text}"
+        if armed and not self._vehicle.telemetry.armed:
+            return "the vehicle was disarmed"
+        if sign := self._takeover(steady):
             if not armed:
-                return "the vehicle was disarmed"
-            if self.echo.runaway(steady):
-                return "the thrusters are not doing what was commanded; run wavehold doctor"
-        elif self.phase != "arming" and armed:
+                return f"it will not arm while {sign}"
+            self._enter("yielding", steady)
+            return f"a pilot took over: {sign}"
+        if armed and self.echo.runaway(steady):
+            return "the thrusters are not doing what was commanded; run wavehold doctor"
+        if self.phase in ("checking", "probing") and self._vehicle.telemetry.armed:
             return "the vehicle was armed by someone else"
-        if steady - self._since <= _PHASE_LIMIT_S.get(self.phase, math.inf):
-            return ""
-        return {
-            "checking": "the vehicle did not confirm its parameters and MANUAL mode",
-            "probing": "the vehicle does not take the bridge's overrides",
-        }.get(self.phase, "the vehicle did not arm")
+        limit, failure = _PHASE_LIMITS.get(self.phase, (math.inf, ""))
+        return (
+            ": ".join(filter(None, (failure, self._refusal)))
+            if steady - self._since > limit
+            else ""
+        )
 
     def step(self, wanted: Channels, steady: float) -> None:
         """Move on if the vehicle is ready, and send what is due."""
@@ -107,6 +105,17 @@ class Helm:
         elif phase in ("arming", "stopping") and vehicle.due(phase, _REPEAT_S, steady):
             vehicle.command(mavlink.MAV_CMD_COMPONENT_ARM_DISARM, phase == "arming")
 
+    def _takeover(self, steady: float) -> str:
+        """The sign that a pilot wants the vehicle, if there is one."""
+        vehicle = self._vehicle
+        # Without an uplink, centred channels are the autopilot's failsafe and not a pilot.
+        uplink = steady - vehicle.telemetry.clock.answered < 0.45
+        if steady - vehicle.pilot_seen < 0.5 or (uplink and self.echo.pilot(steady)):
+            return "a joystick is sending"
+        if self.phase not in ("checking", "stopping") and vehicle.telemetry.mode != MANUAL:
+            return f"the mode is {vehicle.telemetry.mode}, not MANUAL"
+        return ""
+
     def _advance(self, steady: float) -> None:
         telemetry, spent = self._vehicle.telemetry, steady - self._since
         settled = telemetry.arrived.get("HEARTBEAT", -math.inf) > self._since + _SETTLE_S
@@ -121,8 +130,8 @@ class Helm:
         ready, following = exits.get(self.phase, (False, self.phase))
         if ready:
             self._enter(following, steady)
-        elif self.phase == "stopping" and spent > 1.0 and self.takeover(steady):
-            self.give_way(steady)  # the link is back, and a pilot has the vehicle
+        elif self.phase == "stopping" and spent > 1.0 and self._takeover(steady):
+            self._enter("yielding", steady)  # the link is back, and a pilot has the vehicle
 
     def _enter(self, phase: Phase, steady: float) -> None:
         self.phase, self._since, self._sent = phase, steady, -math.inf

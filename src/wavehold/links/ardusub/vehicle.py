@@ -8,6 +8,7 @@ from wavehold.links.ardusub.parameters import OPTIONAL, Problem
 from wavehold.links.ardusub.settings import ArduSubSettings
 from wavehold.links.ardusub.telemetry import Telemetry
 from wavehold.links.ardusub.wire import AUTOPILOT, Link, Message, Wire, mavlink, message_id
+from wavehold.signals import Level
 
 _SYNC_S = 0.1
 _ASK_S = 0.05
@@ -91,6 +92,10 @@ class Vehicle:
         if self._problems is None:
             self._problems = self.telemetry.parameters.problems(self._frame, self._settings)
         return self._problems
+
+    def errors(self) -> list[str]:
+        """The problems that forbid arming."""
+        return [text for level, text in self.problems() if level == Level.ERROR]
 
     def read_again(self) -> None:
         """Fetch every parameter afresh; each stays in `unconfirmed` until it has come."""

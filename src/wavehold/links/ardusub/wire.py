@@ -11,6 +11,7 @@ from wavehold.signals import Array
 
 Message = Any
 
+LEAK_TEXT = "Leak Detected"  # a STATUSTEXT, and the only sign of a leak
 MANUAL = 19  # ArduSub's mode number
 AUTOPILOT = mavlink.MAV_COMP_ID_AUTOPILOT1
 PRESSURE_MESSAGES = ("SCALED_PRESSURE", "SCALED_PRESSURE2", "SCALED_PRESSURE3")  # by BARO_PRIMARY
