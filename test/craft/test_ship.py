@@ -95,4 +95,4 @@ def test_retuning_calms_the_thrust_when_the_sea_changes():
         for retune in (False, True)
     )
     assert retuned["std_thrust_n"] < 0.85 * fixed["std_thrust_n"]
-    assert retuned["rms_position_m"] < 1.01 * fixed["rms_position_m"]
+    assert retuned["rms_position_m"] < fixed["rms_position_m"]

@@ -39,7 +39,7 @@ class ObserverSettings:
     retune_s: float = setting(5.0, "Time constant of that move.", "s", above=0.0)
     handover_s: float = setting(2.0, "A sea state acts this long after its stamp.", "s", at_least=0)
     wave_damping: float = setting(0.1, "λ: the relative width of the waves' peak.", above=0.0)
-    notch_damping: float = setting(1.0, "ζ at that period; the notch passes λ/ζ.", above=0.0)
+    notch_damping: float = setting(1.0, "ζ: the notch passes λ/ζ at its centre.", above=0.0)
     cutoff: float = setting(1.2255, "The low-pass corner over the waves' frequency.", above=1.0)
     velocity_rad_s: float = setting(1.0, "Bandwidth of the velocity estimate.", "rad/s", above=0.0)
     bias_rad_s: float = setting(0.2, "Bandwidth of the slow force estimate.", "rad/s", at_least=0.0)
@@ -64,9 +64,9 @@ class PassiveObserver:
     ỹ is the measured pose less the craft's own and ξ₂, and J turns the twist into the pose's rate.
     A previewed wave w is a known input, which leaves the filter only the remainder.
 
-    Retuning moves ω₀ and spares the slow loop. K₄ = M ω_c ω_v and K₃ = K₄ ω_b keep its bandwidths.
-    The filter lags it by 1/ω_c + 2(ζ − λ)/ω₀, so a notch that moves down also narrows. The states
-    are (ω₀ξ₁, ξ₂), whose size does not change with ω₀.
+    K₄ = M ω_c ω_v and K₃ = K₄ ω_b set the bandwidths of the velocity and the bias. Retuning moves
+    ω₀ and ω_c. A lower notch lags more, so K₄ then keeps its first value, for up to an octave.
+    The states are (ω₀ξ₁, ξ₂), whose size does not change with ω₀.
     """
 
     def __init__(self, craft: Craft, settings: ObserverSettings, feed: PreviewFeed) -> None:
@@ -141,12 +141,6 @@ class PassiveObserver:
             -elapsed / settings.retune_s
         )
 
-    def _notch(self) -> float:
-        """2(ζ − λ), narrowed as ω₀² below the first frequency, though to no less than a third."""
-        settings = self._settings
-        moved = self.frequency * settings.wave_period_s / (2 * np.pi)
-        return 2 * (settings.notch_damping - settings.wave_damping) * min(max(moved**2, 1 / 3), 1.0)
-
     def _advance(self, motion: Motion, elapsed: float) -> None:
         """Integrate the continuous observer, with the measurement a straight line between samples.
 
@@ -157,8 +151,9 @@ class PassiveObserver:
         change[self._is_angle] = (change[self._is_angle] + np.pi) % (2 * np.pi) - np.pi
         used = self._believed(change / math.sqrt(elapsed))
         change = np.where(used, change, 0.0)
-        notch = self._notch()
-        fastest = self.frequency * (notch + 2 * settings.wave_damping + settings.cutoff)
+        lowered = 2 * np.pi / (settings.wave_period_s * self.frequency)
+        bandwidth = settings.velocity_rad_s * min(max(lowered, 1.0), 2.0)
+        fastest = self.frequency * (2 * settings.notch_damping + settings.cutoff) + bandwidth
         longest = min(self._craft.longest_step, 1.5 / fastest)
         pieces = list(self._inputs.pieces(start, motion.time, longest))
         middles = np.array([begin - start + duration / 2 for begin, duration, _ in pieces])
@@ -167,7 +162,7 @@ class PassiveObserver:
         for (begin, duration, u), w, middle in zip(pieces, waves, middles, strict=True):
             line = self._measured + rate * (begin - start)
             heard = used * (middle >= heard_from)
-            inputs = (self._state, u, w, line, rate, heard, self.frequency, notch, duration)
+            inputs = (self._state, u, w, line, rate, heard, self.frequency, bandwidth, duration)
             self._state = self._step(*inputs)[0].copy()
         expected = self._outputs(self._state, waves[-1])[0]
         self._measured = np.where(used, self._measured + change, expected)
@@ -207,12 +202,13 @@ def _kernels(craft: Craft, settings: ObserverSettings) -> tuple[Kernel, Kernel]:
 
     names = ("phase", "wave", "bias", "line", "slope", "heard")
     phase, wave, bias, line, slope, heard = (ca.SX.sym(name, count) for name in names)
-    frequency, notch, h, clock = (ca.SX.sym(name) for name in ("frequency", "notch", "h", "clock"))
+    frequency, bandwidth, h, clock = (ca.SX.sym(name) for name in ("w0", "wv", "h", "clock"))
     expected = craft.motion(x, w)[0][axes] + wave
     error = heard * (line + slope * clock - expected)
     cutoff, width = settings.cutoff * frequency, settings.wave_damping
+    notch = 2 * (settings.notch_damping - width)
     # The mass belongs to the body's axes and the bias to the world's.
-    push = cutoff * settings.velocity_rad_s * mass @ to_body @ error
+    push = cutoff * bandwidth * mass @ to_body @ error
     corrected = ca.substitute(rate, d, to_body @ bias + push)
     corrected[:count] += cutoff * error
     state = ca.vertcat(x, phase, wave, bias, clock)
@@ -229,6 +225,8 @@ def _kernels(craft: Craft, settings: ObserverSettings) -> tuple[Kernel, Kernel]:
 
     after = runge_kutta(derivative, ca.vertcat(state[:-1], 0), h)[:-1]
     return (
-        Kernel.of("observe", [state[:-1], u, w, line, slope, heard, frequency, notch, h], [after]),
+        Kernel.of(
+            "observe", [state[:-1], u, w, line, slope, heard, frequency, bandwidth, h], [after]
+        ),
         Kernel.of("expect", [state[:-1], w], [expected, craft.spread(to_body @ bias)]),
     )
