@@ -151,6 +151,11 @@ def _stride_for(x: Array, present: int) -> int:
     """The power of two that suits the correlation time; the present one if that is near."""
     if 2 * np.count_nonzero(x) < x.size or x.size < 16:
         return present
+    # Piece by piece, so that a tide, a step or one wild stretch does not pass for a slow wave.
+    length = min(128 * present, x.size)
+    pieces = x[x.size % length :].reshape(-1, length)
+    pieces = pieces - pieces.mean(axis=1, keepdims=True)
+    x = (pieces / np.maximum(np.abs(pieces).max(axis=1, keepdims=True), 1e-300)).ravel()
     correlation = np.fft.irfft(np.abs(np.fft.rfft(x, 1 << int(1.25 * x.size).bit_length())) ** 2)
     # Against lag 1, not lag 0, so that white noise does not hide the waves.
     halved = np.append(correlation[1 : x.size // 4] <= correlation[1] / 2, True)

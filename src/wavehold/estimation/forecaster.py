@@ -12,6 +12,7 @@ from wavehold.signals import AXES, Array, Estimate, Forecast, Level, Status, int
 _ON_TIME = 0.03  # of a period: a stamp this near to the expected one is the next sample
 _BRIDGED = 4.5  # periods: a gap up to this long is interpolated
 _LONGEST_GAP = 100  # missing samples that stand for any longer break
+_SETTLING = 60  # samples over which the autoregression comes back after such a break
 _LATE_S = 1.0  # a stamp further back than this means that the clock was reset
 
 
@@ -47,7 +48,7 @@ class Forecaster:
         )
         self._correction = np.zeros((self._leads.size, len(AXES)))
         self._last = (math.nan, self._correction)  # the latest stamp, and its extrapolation
-        self._grid_time = math.nan
+        self._grid_time, self._settled = math.nan, 1.0
         self._finite, self._breaks = True, 0
 
     def on_estimate(self, estimate: Estimate) -> Forecast:
@@ -100,6 +101,7 @@ class Forecaster:
             self._breaks += 1
             missing = round(periods) - 1 if 0 < periods <= _LONGEST_GAP else _LONGEST_GAP
             nothing = np.full((len(AXES), missing, self._leads.size), np.nan)
+            self._settled *= missing < _LONGEST_GAP
             self._series.run(nothing[:, :, 0], nothing)
             self._feed(time, guide)
 
@@ -108,7 +110,8 @@ class Forecaster:
         forecast = self._series.step(guide[0], guide.T).T
         if not np.isfinite(forecast + guide).all():
             forecast, guide = np.nan_to_num(forecast), np.nan_to_num(guide)
-        self._correction = forecast - guide
+        self._settled = min(self._settled + 1 / _SETTLING, 1.0)
+        self._correction = (forecast - guide) * self._settled**2
 
 
 def forecast_remainders(

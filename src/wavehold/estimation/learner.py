@@ -10,6 +10,7 @@ from wavehold.signals import Array
 
 HEADROOM = 2.0  # no forecast swings further than this times the recent peak
 _SPIKE_DEVIATIONS = 8.0
+_AWAKENING = 25.0  # a rise of the variance that clears the scores
 _SCORE_MEMORY = 2000  # strides
 _GUIDE_ROWS = 3.0  # of evidence that the guide starts with
 
@@ -43,20 +44,25 @@ class Learner:
         # From the guide, or else the level, to the autoregression.
         self.trust = Blend(leads, 0.0, _GUIDE_ROWS) if guided else Blend(leads, 1.0, 100.0)
         self.weights = np.ones((1, 2 * leads + 1))
-        self.level, self.gate = 0.0, np.inf
+        self.level, self.gate, self._power = 0.0, np.inf, 0.0
         self.start: int | None = None
-        self._learnt = self._scored = 0
+        self._since = self._learnt = self._scored = 0
 
     def begin(self, count: int, sample: float) -> None:
-        self.start = self._learnt = self._scored = count
+        self.start = self._since = self._learnt = self._scored = count
         self.level = sample
 
     def study(self, lesson: Lesson) -> None:
         past, real = lesson.past, ~np.isnan(lesson.surprise)
         fresh, self._learnt = lesson.count - self._learnt, lesson.count
-        if np.ptp(past[-fresh - self.model.span :]) == 0 and self.model.span == 1:
+        if self.model.span == 1 and np.ptp(past[-fresh - 1 :]) == 0:
             return  # this series has never carried anything
         self._score(lesson, real)
+        if _stepped(
+            past[self._since - lesson.count :], tail := 128 * self.model.stride, self.level
+        ):
+            self.model, self._since = Autoregression(), lesson.count - tail // 2
+        past, real = past[self._since - lesson.count :], real[self._since - lesson.count :]
         if real[-fresh:].any() and self.model.learn(past, real, fresh):
             self.weights, self.level = self._filter(past), self.model.level
         recent = slice(-max(2 * self.model.span, 64), None)
@@ -95,6 +101,19 @@ class Learner:
         # A young model improves fast, so its early record is soon forgotten.
         age = lesson.count - (self.start or 0)
         keep = np.exp(-known[:, 0].sum() / min(_SCORE_MEMORY * self.model.stride, age / 3))
+        # Nor does a calm say anything of the waves that follow it.
+        power = lesson.past[-max(count + width, 2 * self.model.span) :].var()
+        keep *= float(power <= _AWAKENING * self._power)
+        self._power = max(power, self._power * 0.5 ** (count / self.model.span))
         self.skill.add(truth, issued, known, keep)
         self.trust.add(truth, guide, steady + self.haste.share * (hasty - steady), known, keep)
         self.haste.add(truth, steady, hasty, known, keep)
+
+
+def _stepped(past: Array, tail: int, level: float) -> bool:
+    """Whether the last `tail` samples lie at a new level, as after a gauge has slipped."""
+    newer, older = past[-tail:], past[-4 * tail : -tail]
+    if older.size < tail // 2 or abs(newer.mean() - level) <= newer.std():
+        return False
+    low, middle, high = np.transpose([np.percentile(x, [25, 50, 75]) for x in (newer, older)])
+    return bool(np.ptp(middle) > 2.5 * max(high - low))  # a steady drift gives 1.3 at most

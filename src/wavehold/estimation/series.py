@@ -95,9 +95,10 @@ def forecast_series(
     guide: Array | None = None,
     despike: bool = True,
 ) -> Array:
-    """What `SeriesForecaster.step` gives after each sample: (..., samples) to (..., samples, leads).
+    """What `SeriesForecaster.step` gives after each sample, for whole records at once.
 
-    The leading dimensions hold independent series.
+    `samples` is (..., samples), where the leading dimensions hold independent series; the result
+    and the guide are (..., samples, leads).
     """
     samples = np.array(samples, dtype=float, ndmin=1)
     rows = samples.reshape(math.prod(samples.shape[:-1]), samples.shape[-1])
