@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wavehold.waves.reconstruction import Fit, Hypothesis
+from wavehold.waves.reconstruction import Fit
+from wavehold.waves.window import Hypothesis
 
 _MEMORY = 0.92  # for each visit to a parameter
 _RIVAL_TURNS = np.radians([180, 60, -60, 120, -120])
@@ -24,6 +25,7 @@ class _Range:
     step: float
     logarithmic: bool = False
     doubt: float = math.inf
+    nearest: bool = False  # judged on the last stretch, which is most like the way to the target
 
     def moved(self, value: float, steps: float) -> float:
         change = steps * self.step
@@ -34,7 +36,7 @@ _RANGES = {
     "noise": _Range(2e-4, 30.0, 0.5, logarithmic=True),
     "mismatch": _Range(1e-4, 10.0, 0.5, logarithmic=True),
     "decay": _Range(1e-3, 1e4, 0.5, logarithmic=True),
-    "drift": _Range(0.0, 4.0, 0.3, doubt=1.1),
+    "drift": _Range(0.0, 4.0, 0.3, doubt=1.1, nearest=True),
     "choppiness": _Range(0.0, 1.2, 0.25, doubt=0.7),
     "heading": _Range(-math.inf, math.inf, 0.1),
     "spread": _Range(0.01, 1.2, 0.3, logarithmic=True),
@@ -72,14 +74,14 @@ class Calibration:
         if name == "rival":
             self._challenge(fit)
             return
-        if name == "drift" and fit.hypothesis.grouping:
+        limits, value = _RANGES[name], getattr(self.hypothesis, name)
+        if limits.nearest and fit.hypothesis.grouping:
             # The groups' part concerns the way on to the target, which no gauge can confirm.
             fit = Fit(fit.window, replace(fit.hypothesis, grouping=0.0))
-        limits, value = _RANGES[name], getattr(self.hypothesis, name)
         probes = [limits.moved(value, steps) for steps in (-1, 1)]
         below, above = (
-            Fit(fit.window, replace(fit.hypothesis, **{name: probe})).evidence
-            - fit.evidence
+            Fit(fit.window, replace(fit.hypothesis, **{name: probe})).evidence(limits.nearest)
+            - fit.evidence(limits.nearest)
             - (probe**2 - value**2) / (2 * limits.doubt**2)
             for probe in probes
         )
@@ -93,12 +95,12 @@ class Calibration:
 
     def _challenge(self, fit: Fit) -> None:
         """Small steps cannot find waves from another quarter, so try two far headings."""
-        best = fit.evidence + _DECISIVE
+        best = fit.evidence() + _DECISIVE
         for index in (0, 1):
             turn = _RIVAL_TURNS[(2 * self._visits["rival"] + index) % _RIVAL_TURNS.size]
             rival = replace(
                 fit.hypothesis, heading=fit.hypothesis.heading + turn, spread=_RIVAL_SPREAD
             )
-            if (evidence := Fit(fit.window, rival).evidence) > best:
+            if (evidence := Fit(fit.window, rival).evidence()) > best:
                 self._start(rival)
                 best = evidence

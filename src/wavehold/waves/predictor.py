@@ -10,13 +10,14 @@ from wavehold.signals import Array, Gauges
 from wavehold.waves.calibration import Calibration
 from wavehold.waves.gauge_spectrum import GaugeSpectrum, measure_spectrum
 from wavehold.waves.gauges import ELEVATION, TIME, GaugeRecord, X, Y
-from wavehold.waves.reconstruction import Fit, Hypothesis, Window
+from wavehold.waves.reconstruction import Fit
 from wavehold.waves.screening import condense, screen
+from wavehold.waves.window import Hypothesis, Window
 from wavehold.waves.zone import valid_leads
 
 Model = Literal["auto", "linear", "corrected", "choppy"]
 _STARTS = {
-    "auto": Hypothesis(grouping=0.5),
+    "auto": Hypothesis(grouping=0.4, shoaling=0.1),
     "linear": Hypothesis(),
     "corrected": Hypothesis(drift=1.0),
     "choppy": Hypothesis(drift=1.0, choppiness=1.0),

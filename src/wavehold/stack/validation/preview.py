@@ -124,7 +124,7 @@ def findings(data: Path) -> Iterator[Finding]:
         "University of Washington; GitHub mbari-org/TheNextWave. Each is predicted from the other "
         "three, at its latest known place, and scored after the first 120 s. The previewer finds "
         f"the heading and spread itself; the depth is assumed to be {_SWIFT_DEPTH_M:g} m. The "
-        "waves come from the north-west, so only SWIFT 24 and 25 have buoys upstream.",
+        "waves come from the west, so only SWIFT 24 and 25 have buoys well upstream.",
         ("Predicted", "Model", "R² at 2 s", "R² at 5 s"),
         rows,
     )
