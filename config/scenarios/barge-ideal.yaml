@@ -18,7 +18,7 @@ sensors:
 simulation: {duration_s: 50.0}  # published: 30 s, here after the warm-up
 report: {headline: rms_roll_rad}
 
-previewer: {update_s: 1.0}  # published
+previewer: {model: linear, update_s: 1.0}  # published
 
 estimator:  # assumed
   pose_noise: {z: 1.0e-4, roll: 1.0e-4}

@@ -39,9 +39,11 @@ mpc:  # assumed, then adjusted on seeds from 100 up
   horizon_s: 0.8
   steps: 16
   pose_scale: {roll: 0.01}
-  slew_scale: {roll: 30.0}
+  slew_scale: {roll: 15.0}
   limit_weight: 1000.0
 
+# computed: wavehold tune barge-tank --sea irregular-1.0 --sea irregular-1.5 --duration 60
+# The negative kp cancels most of the hull's stiffness, which moves its resonance below the waves.
 pd:
-  kp: {roll: 0.0}
-  kd: {roll: 1.0}
+  kp: {roll: -46.49}
+  kd: {roll: 2.802}

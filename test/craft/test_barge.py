@@ -89,7 +89,7 @@ def test_the_work_of_the_servo_accounts_for_the_energy():
     along = np.array([-np.cos(roll), -np.sin(roll)])  # towards starboard, as (y, z)
     centred = 0.1 * np.array([-np.sin(roll), np.cos(roll)]) + [0 * z, z]
     moving, parked = rate(centred + s * along), rate(centred)
-    force = 2 * (((rate(moving) + [[0], [9.81]]) * along).sum(axis=0))
+    force = 2 * (((rate(moving) + np.array([[0], [9.81]])) * along).sum(axis=0))
     work = np.cumsum(force * states[:, -1]) * times[1]
     hull = barge.inertia.diagonal() @ [w**2, p**2] / 2
     hull += barge.stiffness.diagonal() @ [z**2 / 2, 1 - np.cos(roll)]

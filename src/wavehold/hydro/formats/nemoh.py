@@ -22,6 +22,8 @@ def read_nemoh(path: Path, body: int | None) -> Coefficients:
     rows = [(n, text.replace(",", " ")) for n, text in lines if not text.startswith("--")]
 
     def take() -> list[float]:
+        if not rows:
+            raise InputError(f"{project.name} ends too early; copy it again")
         return common.numbers(rows.pop(0), project.name)
 
     (density,), (gravity,), (depth,), gauge, (count,) = (take() for _ in range(5))
@@ -79,6 +81,8 @@ def _zones(folder: Path, name: str, forces: int) -> tuple[Array, list[str], Arra
             zones.append([])
         elif zones:
             zones[-1] += common.numbers(line, name)  # some compilers wrap long rows
+    if not zones:
+        raise InputError(f"{name} holds no results; run Nemoh's post-processor")
     rows = int(re.findall(r"I\s*=\s*(\d+)", titles[0])[0])
     if any(len(zone) != rows * (1 + 2 * forces) for zone in zones):
         raise InputError(f"{name} does not hold {rows} frequencies of {forces} forces in each zone")
@@ -94,7 +98,9 @@ def _hydrostatics(folder: Path, suffix: str) -> tuple[Array | None, float | None
     matrix = common.beside(folder, "Mesh", f"KH{suffix}.dat")
     if matrix := matrix or common.beside(folder, "Mechanics", f"KH{suffix}.dat"):
         rows = [common.numbers(line, matrix.name) for line in common.text_lines(matrix)]
-        stiffness = np.reshape(rows, (6, 6))
+        if [len(row) for row in rows] != [6] * 6:
+            raise InputError(f"{matrix.name} is not a 6 × 6 matrix; mend or remove it")
+        stiffness = np.array(rows)
     if summary := common.beside(folder, "Mesh", f"Hydrostatics{suffix}.dat"):
         for number, text in common.text_lines(summary):
             if text.lower().startswith("displacement"):

@@ -6,7 +6,6 @@ result is for 1000 kg/m³.
 
 import math
 import re
-from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -114,10 +113,13 @@ def _table(rows: Array, *keys: Array) -> Array:
 
 
 def _check_complete(rows: Array, path: Path) -> None:
-    """Omitted zeros are the same at every period, so fewer lines at one mean a damaged file."""
-    counts = Counter(rows[:, 0].tolist())
-    if len(set(counts.values())) > 1:
-        period = min(counts, key=counts.__getitem__)
+    """A term that matters at one period and is absent at another means a damaged file."""
+    keys = [np.unique(column) for column in rows[:, :3].T]
+    table = _table(np.column_stack([rows[:, :4], np.ones(len(rows))]), *keys)
+    size = np.abs(table[..., 0]).max(axis=0)
+    lost = (table[..., 1] == 0) & (size > 1e-4 * size.max())
+    if lost.any():
+        period = keys[0][lost.any(axis=(1, 2))][0]
         raise InputError(f"{path.name} lacks lines for the period {period:g} s; copy it again")
 
 
