@@ -92,16 +92,25 @@ def _check_flags(arguments: Namespace, aim: str) -> None:
 def _costs(arguments: Namespace, aim: str, scenario: Scenario) -> tuple[Cost, Cost | None, str]:
     """The training cost, the validation cost, and what they are taken over."""
     if arguments.bag:
-        early, late = zip(*(noise.from_bag(b, arguments.namespace) for b in arguments.bag), strict=True)
+        early, late = zip(
+            *(noise.from_bag(b, arguments.namespace) for b in arguments.bag), strict=True
+        )
         origin = f"the bag {', '.join(map(str, arguments.bag))}"
         return noise.LikelihoodCost(scenario, early), noise.LikelihoodCost(scenario, late), origin
-    seas, numbers = _seas(arguments, arguments.sea) or own_seas(scenario), seeds(arguments) or [_FIRST_SEED]
+    seas, numbers = (
+        _seas(arguments, arguments.sea) or own_seas(scenario),
+        seeds(arguments) or [_FIRST_SEED],
+    )
     others, fresh = _seas(arguments, arguments.validate), [max(numbers) + 1]
     names = ", ".join(arguments.sea) or "its own sea"
     origin = f"{names}, seeds {', '.join(map(str, numbers))}, {scenario.simulation.duration_s:g} s"
     training = _cases(scenario, seas, numbers)
     if aim == "gains":  # each score is a closed-loop run, so validation is only on request
-        check = HeadlineCost(_cases(scenario, others, fresh), arguments.effort, hasty=False) if others else None
+        check = (
+            HeadlineCost(_cases(scenario, others, fresh), arguments.effort, hasty=False)
+            if others
+            else None
+        )
         return HeadlineCost(training, arguments.effort), check, origin
     cases, recordings = [*training, *_cases(scenario, others or seas, fresh)], []
     with progress("record", len(cases), "runs") as update:
@@ -115,7 +124,9 @@ def _costs(arguments: Namespace, aim: str, scenario: Scenario) -> tuple[Cost, Co
 
 def _seas(arguments: Namespace, files: list[str]) -> list[SeaState]:
     options = read_options(arguments)
-    return [s for source in sea_sources(arguments, files) for s in sea_states(source, options=options)]
+    return [
+        s for source in sea_sources(arguments, files) for s in sea_states(source, options=options)
+    ]
 
 
 def _cases(scenario: Scenario, seas: list[SeaState], numbers: list[int]) -> list[Case]:
@@ -129,7 +140,13 @@ def _change(knob: Knob, outcome: Outcome) -> tuple[str, str, str]:
 
 def _summary(outcome: Outcome, cost: Cost) -> str:
     first, best = outcome.trials[0], outcome.best
-    scores = f"Training: {cost.in_words(first.training)} became {cost.in_words(best.training)}."
-    if first.validation is not None and best.validation is not None:
-        scores += f" Validation: {cost.in_words(first.validation)} became {cost.in_words(best.validation)}."
-    return f"{scores} Stopped after {outcome.evaluations} evaluations: {outcome.reason}."
+    scores = {
+        "Training": (first.training, best.training),
+        "Validation": (first.validation, best.validation),
+    }
+    sentences = [
+        f"{name}: {cost.in_words(before)} became {cost.in_words(after)}."
+        for name, (before, after) in scores.items()
+        if before is not None and after is not None
+    ]
+    return f"{' '.join(sentences)} Ended after {outcome.evaluations} candidates: {outcome.reason}."

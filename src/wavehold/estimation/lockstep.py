@@ -1,13 +1,14 @@
 """Many copies of the estimator stepped together, for studies over hundreds of records.
 
 It is the plain path of `Estimator`: even stamps, no command, no preview. A record that holds
-anything else, such as an outlier, is given to `Estimator` itself, so the numbers are the same.
+anything else, such as a run of outliers, goes to `Estimator` itself, so the numbers agree.
 """
 
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+import casadi as ca
 import numpy as np
 
 from wavehold.craft.actuators import InputHistory
@@ -67,10 +68,14 @@ def track_together(
 class _Filters:
     """`mean` has a row for each filter, and `covariance` a matrix."""
 
-    def __init__(self, craft: Craft, settings: EstimatorSettings, period: float, count: int) -> None:
+    def __init__(
+        self, craft: Craft, settings: EstimatorSettings, period: float, count: int
+    ) -> None:
         self._craft, self._settings = craft, settings
         self._model = model = AugmentedModel(craft, settings.disturbance)
-        self._predict = Kernel(model.predictor.function.map(count))
+        self._predict, self._nonzero = _sparse_predictor(model, count)
+        self._matrices = np.zeros((2, count, model.size, model.size))
+        self._strikes = np.zeros((count, 1))
         self._describe = Kernel(model.describer.function.map(count))
         self._steps = [step for _, step, _ in InputHistory(0).pieces(0, period, craft.longest_step)]
         self._blend = -math.expm1(-period / (settings.disturbance.adaptation_s or math.inf))
@@ -99,30 +104,45 @@ class _Filters:
         return described, densities
 
     def _advance(self, power: Array) -> None:
-        shape = self._covariance.shape
         for step in self._steps:
-            after, jacobian, noise = self._predict(self._mean.squeeze(), 0, 0, power.squeeze(), step)
+            after, *entries = self._predict(self._mean.squeeze(), 0, 0, power.squeeze(), step)
             self._mean[:] = after
-            jacobian *= step
-            noise *= step / 2
-            transposed, half = transition(jacobian.reshape(shape)), noise.reshape(shape)
+            for matrix, where, values in zip(self._matrices, self._nonzero, entries, strict=True):
+                matrix[:, where[0], where[1]] = values
+            forward, half = transition(self._matrices[0]), self._matrices[1]
             self._covariance += half
-            self._covariance = transposed.swapaxes(1, 2) @ (self._covariance @ transposed)
+            self._covariance = forward @ self._covariance @ forward.swapaxes(1, 2)
             self._covariance += half
 
     def _correct(self, measured: Array) -> Array:
-        innovation = measured - self._mean[:, self._seen]
+        """Fuse the channels that pass the gate. An outlier's row of the problem is blanked."""
+        settings, innovation = self._settings, measured - self._mean[:, self._seen]
         across = self._covariance[:, self._seen]
         spread = across[:, :, self._seen] + self._noise
-        gate = self._settings.gate * np.sqrt(spread.diagonal(axis1=1, axis2=2))
-        plain = (np.abs(innovation) <= gate).all(axis=1) & np.isfinite(spread).all(axis=(1, 2))
-        spread[~plain], innovation[~plain] = self._noise, 0.0
-        across[~plain] = 0.0
+        used = np.abs(innovation) <= settings.gate * np.sqrt(spread.diagonal(axis1=1, axis2=2))
+        self._strikes = (self._strikes + 1) * ~used
+        plain = (self._strikes <= settings.patience).all(axis=1) & np.isfinite(innovation).all(
+            axis=1
+        )
+        if not used.all():
+            innovation[~used], across[~used] = 0.0, 0.0
+            blank = np.eye(self._seen.size) / math.tau
+            spread = np.where(used[:, :, None] & used[:, None], spread, blank)
         inverse = np.linalg.inv(spread)
         weighted = innovation[:, None] @ inverse
         self._mean += (weighted @ across)[:, 0]
         self._model.confine(self._mean)
         covariance = self._covariance - across.swapaxes(1, 2) @ (inverse @ across)
         self._covariance = (covariance + covariance.swapaxes(1, 2)) / 2
-        surprise = (weighted[:, 0] * innovation).sum(axis=1)
+        surprise = np.where(used, weighted[:, 0] * innovation, settings.gate**2).sum(axis=1)
         return np.where(plain, -(surprise + np.linalg.slogdet(math.tau * spread)[1]) / 2, np.nan)
+
+
+def _sparse_predictor(model: AugmentedModel, count: int) -> tuple[Kernel, list[Array]]:
+    """The next states, and just the nonzero entries of hJ and hQ/2, with their rows and columns."""
+    inputs = model.predictor.function.sx_in()
+    after, jacobian, noise = model.predictor.function(*inputs)
+    matrices = [ca.sparsify(jacobian) * inputs[-1], ca.sparsify(noise) * inputs[-1] / 2]
+    entries = [ca.vertcat(*matrix.nonzeros()) for matrix in matrices]
+    kernel = Kernel(ca.Function("predict", inputs, [after, *entries]).map(count))
+    return kernel, [np.array(matrix.sparsity().get_triplet(), dtype=int) for matrix in matrices]

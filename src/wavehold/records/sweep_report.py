@@ -2,7 +2,7 @@
 
 import inspect
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -33,31 +33,46 @@ _MOST_FAILURES_SHOWN = 20
 
 @dataclass(frozen=True)
 class Study:
-    """What a sweep's report is about. `lead` is the one of `leads` (s) that sums forecasts up."""
+    """What a sweep's report is about. `lead` is the one of `leads` (s) that sums forecasts up.
+
+    With `low_sea` (m), the medians are also given by origin, and for lower and higher seas.
+    """
 
     name: str
     headline: str
     leads: tuple[float, ...]
     lead: float
+    low_sea: float | None = None
 
 
 def summary(study: Study, rows: Sequence[Row]) -> tuple[list[str], list[list[str]]]:
     """A header, and the medians over the cases of each variant of the settings."""
     caption, unit, factor = SHOWN[study.headline]
-    scores = {f"estimate R² {axis}": f"estimate_r2_{axis}" for axis in scored_axes(rows)}
+    scores = {f"R² {axis}": f"estimate_r2_{axis}" for axis in scored_axes(rows)}
     for axis in _forecast_axes(study, rows):
-        scores[f"{study.lead:g} s ahead {axis}"] = forecast_column(axis, study.lead)
+        scores[f"R² {axis} at {study.lead:g} s"] = forecast_column(axis, study.lead)
     lines = [
         [
             name,
             str(len(group)),
             str(len(_failed(group))),
-            median(group, study.headline, ".3g", factor),
+            median(group, study.headline, ".4g", factor),
             *(median(group, score) for score in scores.values()),
         ]
-        for name, group in by_settings(rows).items()
+        for name, group in _groups(study, rows)
+        if group
     ]
     return ["settings", "cases", "failed", f"{caption} ({unit})", *scores], lines
+
+
+def _groups(study: Study, rows: Sequence[Row]) -> Iterator[tuple[str, list[Row]]]:
+    for name, group in by_settings(rows).items():
+        yield name, group
+        if (low := study.low_sea) is not None:
+            for origin in _ORIGINS:
+                yield f"{name}: {origin}", [row for row in group if row["origin"] == origin]
+            yield f"{name}: Hs under {low:g} m", [row for row in group if row["hs_m"] < low]
+            yield f"{name}: Hs from {low:g} m", [row for row in group if row["hs_m"] >= low]
 
 
 def write_sweep_report(path: Path, study: Study, rows: Sequence[Row]) -> None:

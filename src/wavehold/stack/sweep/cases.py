@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,7 @@ def in_jobs(cases: Sequence[Case]) -> list[list[Case]]:
         else:
             jobs.append([case])
     by_sea, size = list(coasting.values()), _SEAS_IN_LOCKSTEP
-    return jobs + [sum(by_sea[at : at + size], []) for at in range(0, len(by_sea), size)]
+    return jobs + [list(chain(*by_sea[at : at + size])) for at in range(0, len(by_sea), size)]
 
 
 def run_cases(cases: Sequence[Case]) -> list[Row]:
@@ -83,7 +84,9 @@ def _in_lockstep(cases: list[Case], plants: dict[str, Coast]) -> list[Row]:
     craft, records = scenario.model(), [run.measured for run in runs]
     tracks = track_together(craft, scenario.estimator, scenario.period, records)
     for case, run, track in zip(cases, runs, tracks, strict=True):
-        table = run.truth | {f"estimated_force_{AXES[a]}": track.remainder[:, a] for a in craft.axes}
+        table = run.truth | {
+            f"estimated_force_{AXES[a]}": track.remainder[:, a] for a in craft.axes
+        }
         thrusters = run.actuators if craft.actuators.quantity == "effort" else ()
         metrics = measure(table, scenario.report.warmup_s, scenario.period, thrusters)
         rows.append(_row(case, table, metrics, _forecasts(scenario, track, case.leads)))
@@ -144,7 +147,9 @@ def _row(case: Case, table: Table, metrics: dict[str, Any], issued: Array) -> Ro
         for index, lead in enumerate(case.leads):
             due = time + lead
             truth = np.interp(due, time, table[f"wave_force_{axis}"])
-            truth[(due < metrics["warmup_s"] - SAME_INSTANT_S) | (due > time[-1] + SAME_INSTANT_S)] = np.nan
+            truth[
+                (due < metrics["warmup_s"] - SAME_INSTANT_S) | (due > time[-1] + SAME_INSTANT_S)
+            ] = np.nan
             if (score := r_squared(truth, issued[:, index, AXES.index(axis)])) is not None:
                 row[forecast_column(axis, lead)] = score
     for axis in "xyz":

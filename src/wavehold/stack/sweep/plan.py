@@ -40,6 +40,7 @@ class Plan:
     seas: tuple[SeaState, ...]
     seeds: tuple[int, ...]
     leads: tuple[float, ...] = ()
+    low_sea: float | None = None
 
     def __post_init__(self) -> None:
         for kind, names in (("sea", [sea.name for sea in self.seas]), ("seed", self.seeds)):
@@ -55,7 +56,8 @@ class Plan:
         samples = np.multiply(_HORIZON_SHARES, first.forecaster.horizon_s / first.period)
         leads = self.leads or (np.floor(samples + 1e-6) * first.period).round(6).tolist()
         lead = first.report.forecast_lead_s
-        return Study(self.name, first.report.headline, tuple(sorted({*leads, lead} - {0})), lead)
+        scored = tuple(sorted({*leads, lead} - {0}))
+        return Study(self.name, first.report.headline, scored, lead, self.low_sea)
 
     @cached_property
     def cases(self) -> list[Case]:

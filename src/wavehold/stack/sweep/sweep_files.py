@@ -27,6 +27,7 @@ class _Listed:
     sample: int | None = setting(None, "Keep this many of the seas, evenly spread.", at_least=1)
     seeds: tuple[int, ...] = setting((), "Unset for the scenario's own seed.", at_least=0)
     leads_s: tuple[float, ...] = setting((), "Where forecasts are scored.", "s", above=0.0)
+    low_sea_m: float | None = setting(None, "Sum up seas below this Hs apart.", "m", above=0.0)
 
 
 @dataclass
@@ -48,7 +49,7 @@ class Recipe:
         states = [sea for each in listed.seas for sea in sea_states(each, self.folder, options)]
         states = spread(states or own_seas(first), listed.sample)
         seeds = listed.seeds or (first.simulation.seed,)
-        return Plan(self.name, variants, tuple(states), seeds, listed.leads_s)
+        return Plan(self.name, variants, tuple(states), seeds, listed.leads_s, listed.low_sea_m)
 
     def section(self, key: str) -> dict[str, Any]:
         return _mapping(self.values.get(key), key)
@@ -88,6 +89,8 @@ def load_recipe(source: str) -> Recipe:
         values = _layered(path, ())
         if "scenario" in values:
             return Recipe(path.stem, values, Path() if source in shipped_sweeps() else path.parent)
+        if values.keys() & {"seas", "seeds", *_FREE_FORM}:
+            raise InputError(f"the sweep {path} needs a 'scenario', as in 'scenario: wec'")
     return Recipe(Path(source).stem, {"scenario": source})
 
 
@@ -96,7 +99,9 @@ def _locate(source: str, folder: Path) -> Path:
         return config_dir() / "sweeps" / f"{source}.yaml"
     if not (path := folder / Path(source).expanduser()).is_file():
         known = [*shipped_sweeps(), *shipped_scenarios()]
-        raise InputError(f"'{source}' is neither a file nor a shipped name; {suggest(source, known)}")
+        raise InputError(
+            f"'{source}' is neither a file nor a shipped name; {suggest(source, known)}"
+        )
     return path
 
 

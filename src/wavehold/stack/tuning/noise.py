@@ -47,7 +47,9 @@ def estimator_knobs(scenario: Scenario) -> list[Knob]:
     """Every real-valued setting of the filter's model that is in use, and so above zero."""
     knobs = []
     for key, value, _, declaration in walk(scenario.estimator, "estimator"):
-        values = {f"{key}.{a}": v for a, v in value.items()} if isinstance(value, dict) else {key: value}
+        values = (
+            {f"{key}.{a}": v for a, v in value.items()} if isinstance(value, dict) else {key: value}
+        )
         least, most = declaration.at_least or 0.0, declaration.at_most or math.inf
         knobs += [
             Knob(name, number, least=least, most=most)
@@ -89,7 +91,7 @@ def from_bag(bag: Path, namespace: str = "") -> tuple[Recording, Recording]:
 
 
 class EstimationCost:
-    """The log of Σ (1 − R²) over the excited axes (the WEC thesis, Eq. 4.16), averaged over runs."""
+    """The log of Σ (1 − R²) over the excited axes (the WEC thesis, Eq. 4.16), as a mean of runs."""
 
     def __init__(self, scenario: Scenario, recordings: Sequence[Recording]) -> None:
         self._scenario, self._recordings = scenario, recordings

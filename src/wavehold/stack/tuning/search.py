@@ -19,6 +19,7 @@ Cost = Callable[[Changes], float]  # a logarithm, so that 0.01 is one per cent; 
 _FIRST_STEP = math.log(2.0)
 _LAST_STEP = math.log(1.05)
 _LONGEST_STEP = math.log(8.0)
+_ESCAPES = np.log([0.4, 0.1, 0.02, 0.002, 5.0])  # from a start that fails, of all knobs together
 _WORTHWHILE = 1e-3  # a smaller gain is no reason to move a setting that hardly matters
 
 
@@ -96,7 +97,7 @@ def search(
     Costs are only compared, so an unstable candidate costs one evaluation and nothing more.
     """
     outcome, seen = Outcome(), set()
-    walk = _walk(_directions(knobs))
+    walk = _walk(_directions(knobs), lambda: math.isinf(outcome.trials[-1].training))
     offsets = next(walk)
     while True:
         changes = {knob.key: knob.at(offset) for knob, offset in zip(knobs, offsets, strict=True)}
@@ -135,7 +136,7 @@ def _directions(knobs: Sequence[Knob]) -> Array:
     return np.array([*everything, *together, *alone])
 
 
-def _walk(directions: Array) -> Generator[Array, bool, None]:
+def _walk(directions: Array, stuck: Callable[[], bool]) -> Generator[Array, bool, None]:
     """Yields points, and is told of each whether it was the best so far.
 
     Each direction has a step of its own, which grows with success and shrinks with failure.
@@ -143,6 +144,9 @@ def _walk(directions: Array) -> Generator[Array, bool, None]:
     """
     here = np.zeros(directions.shape[1])
     yield here
+    for distance in _ESCAPES:
+        if stuck() and (yield distance * directions[0]):
+            here = distance * directions[0]
     steps = np.full(len(directions), _FIRST_STEP)
     while (np.abs(steps) >= _LAST_STEP).any():
         before = here
