@@ -215,7 +215,8 @@ class Controller:
         heading = np.exp(-1j * target[:, 5]) * (rate[:, 0] + 1j * rate[:, 1])
         rate[:, 0], rate[:, 1] = heading.real, heading.imag
         target = np.hstack([target[:, self._free], rate[:, self._free]])
-        previous, skip = self._inputs.at(now + delay), len(in_flight)
+        # Just before: in a replay, the recorded answer to this sample may be here already.
+        previous, skip = self._inputs.at(now + delay - 4 * SAME_INSTANT_S), len(in_flight)
         return Situation(state, previous, self._trim, target, waves[skip:], force[skip:])
 
 

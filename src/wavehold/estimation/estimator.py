@@ -67,6 +67,7 @@ class Estimator:
     The previewed wave enters the dynamics as a known input, so the force that the filter finds
     is only the remainder. `outliers`, `late` and `restarts` count what it had to cope with,
     and `log_likelihood` sums the log density of every innovation that it fused.
+    `surprise` is the latest innovation of each channel, in standard deviations.
     With `raw_depth` the depth and its rate keep the wave head, as an autopilot's do.
     """
 
@@ -90,6 +91,7 @@ class Estimator:
         self._channels = np.array([*axes, *np.add(axes, 6), *accelerometer])  # in `_measured`
         noise = np.r_[six(settings.pose_noise, np.nan), six(settings.twist_noise, np.nan)]
         self._variance = np.r_[noise, [settings.acceleration_noise] * 3][self._channels] ** 2
+        self.surprise = np.full(self._channels.size, np.nan)
         self._is_angle = (self._channels >= 3) & (self._channels < 6)
 
     def on_preview(self, preview: Preview) -> None:
@@ -177,6 +179,7 @@ class Estimator:
         innovation[~present] = 0.0
         innovation[self._is_angle] = (innovation[self._is_angle] + np.pi) % (2 * np.pi) - np.pi
         spread = belief.spread(jacobian, self._variance).diagonal()
+        self.surprise = np.where(present, innovation / np.sqrt(spread), np.nan)
         outlying = present & (np.abs(innovation) > settings.gate * np.sqrt(spread))
         strikes = np.where(present, (prior.strikes + 1) * outlying, prior.strikes)
         self.outliers += int(outlying.any())
