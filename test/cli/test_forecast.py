@@ -33,6 +33,14 @@ def test_rows_are_for_their_time_in_the_input_s_unit(record, capsys, flags, firs
     assert record.with_name("out.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_a_column_that_is_logged_slower_keeps_its_own_rate(tmp_path):
+    path = tmp_path / "mixed.csv"
+    rows = (f"{k / 8},{k % 7},{'' if k % 2 else wave(k / 8)}" for k in range(1000))
+    path.write_text("\n".join(["time,fast,slow", *rows]))
+    time, prediction = forecast(path, "--column", "slow", "--lead", "1")
+    assert r_squared(wave(time[150:]), prediction[150:]) > 0.999
+
+
 def test_a_later_change_of_the_file_alters_no_earlier_row(tmp_path):
     path, values = tmp_path / "bare.txt", wave(np.arange(400) / 4)
     results = []

@@ -3,6 +3,7 @@
 import math
 import sys
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
@@ -50,10 +51,13 @@ def run(arguments: Namespace) -> None:
     if column.number in record.clock_numbers:
         raise InputError(f"{column.label} is the file's clock; columns count from 1")
     time, values = record.time - record.time[0], column.values
+    period, known = record.period, np.isfinite(values)
+    if known.sum() > 1 and (own := replace(record, time=time[known]).period) > 1.5 * period:
+        time, values, period = time[known], values[known], own  # logged slower than the others
     if lead >= (duration := np.ptp(time[np.isfinite(values)])):
         raise InputError(f"--lead is {lead:g} s but the record lasts {duration:.3g} s; lower it")
 
-    period, start = record.period, time[np.isfinite(values)][0] + lead - SAME_INSTANT_S
+    start = time[np.isfinite(values)][0] + lead - SAME_INSTANT_S
     beyond = time[-1] + period * np.arange(1, int((lead + SAME_INSTANT_S) / period) + 1)
     wanted = time + lead if arguments.between_samples else np.r_[time, beyond]
     wanted = wanted[wanted >= start]

@@ -74,7 +74,7 @@ class AdaptiveForecaster:
             rows = slice(done, done + swings.shape[1])
             forecasts[:, rows] = self._issue(swings, None if guide is None else guide[:, rows])
             done = rows.stop
-            for index in (self._due <= self._count).nonzero()[0]:
+            for index in (self._due <= self._count).nonzero()[0].tolist():
                 (self._adopt if self._channels[index].refitting else self._refit)(index)
         for index, channel in enumerate(self._channels):
             start = self._count if channel.learner.start is None else channel.learner.start
@@ -94,7 +94,7 @@ class AdaptiveForecaster:
             block = block[:, :1]
         self._past[:, end : end + block.shape[1]] = block
         self._surprise[:, end : end + 1] = block[:, :1] - self._expected
-        for index in (~usual).nonzero()[0]:
+        for index in (~usual).nonzero()[0].tolist():
             self._mend(index, block[index, 0])
         recent = self._past[:, end + 1 - span : end + block.shape[1]] - self._level
         if block.shape[1] == 1:
@@ -107,7 +107,7 @@ class AdaptiveForecaster:
         taken = 1
         if block.shape[1] > 1:
             surprise = recent[:, span:] - swings[:, :-1, -1]
-            taken += np.append((np.abs(surprise) <= self._gate).all(axis=0), False).argmin()
+            taken += int(np.append((np.abs(surprise) <= self._gate).all(axis=0), False).argmin())
             self._surprise[:, end + 1 : end + taken] = surprise[:, : taken - 1]
         self._peak = peaks[:, taken - 1 : taken]
         self._expected = swings[:, taken - 1, -1:] + self._level

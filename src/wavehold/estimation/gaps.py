@@ -51,7 +51,7 @@ class Guesses:
             self._ages <= weights.size, weights[-self._ages.clip(max=weights.size)], 0.0
         )
         cross = self._covariance @ used
-        return cross, 1 + abs(used @ cross)
+        return cross, 1 + abs(float(used @ cross))
 
     def _age(self, span: int) -> None:
         kept = int(np.searchsorted(self._ages, min(span, _OLDEST)))

@@ -56,7 +56,8 @@ class Learner:
         past, real = lesson.past, ~np.isnan(lesson.surprise)
         fresh, self._learnt = lesson.count - self._learnt, lesson.count
         if self.model.span == 1 and np.ptp(past[-fresh - 1 :]) == 0:
-            return  # this series has never carried anything
+            self._since = lesson.count - 1  # this series has carried nothing yet
+            return
         self._score(lesson, real)
         if _stepped(
             past[self._since - lesson.count :], tail := 128 * self.model.stride, self.level
