@@ -1,9 +1,9 @@
 """Reads the signals in a bag: wavehold's own topics, and foreign ones that are mapped on them."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from wavehold.errors import InputError
 from wavehold.records.bag_mapping import TopicMap, Translator
@@ -14,7 +14,15 @@ from wavehold.records.bag_writer import namespace_prefix
 from wavehold.records.messages import CODECS, seconds
 from wavehold.records.topics import ODOM, TOPICS, Topic
 
-__all__ = ["Bag", "TopicMap", "own_topics", "read_signals", "signals_in"]
+__all__ = ["Arrival", "Bag", "TopicMap", "arrivals_in", "own_topics", "read_signals", "signals_in"]
+
+
+class Arrival(NamedTuple):
+    """A signal, and when the recorder received it, in seconds."""
+
+    topic: Topic
+    signal: Any
+    received: float
 
 
 def read_signals(
@@ -28,7 +36,17 @@ def read_signals(
 def signals_in(
     bag: Bag, namespace: str = "", mapping: TopicMap | None = None
 ) -> Iterator[tuple[Topic, Any]]:
-    """As `read_signals`, from an open bag, whose `warnings` then tell what was skipped.
+    """As `read_signals`, from an open bag, whose `warnings` then tell what was skipped."""
+    return ((topic, signal) for topic, signal, _ in arrivals_in(bag, namespace, mapping))
+
+
+def arrivals_in(
+    bag: Bag,
+    namespace: str = "",
+    mapping: TopicMap | None = None,
+    wanted: Collection[Topic] = TOPICS,
+) -> Iterator[Arrival]:
+    """The signals on the `wanted` topics and the mapped ones, with their receive times.
 
     A mapped topic takes the place of the bag's own. A bag that wavehold did not write is read in
     order of receive time, since a converter may have stored it topic by topic.
@@ -37,7 +55,7 @@ def signals_in(
     own = own_topics(bag, namespace, strict=mapping == TopicMap())
     odom = next((name for name, topic in own.items() if topic == ODOM), "")
     translator, skipped = Translator(bag, mapping, odom), Skipped(bag)
-    own = {name: topic for name, topic in own.items() if topic not in translator.outputs}
+    own = {name: t for name, t in own.items() if t in wanted and t not in translator.outputs}
     for raw in bag.raw({*own, *translator.inputs}, as_recorded=bag.by_wavehold):
         name, found = raw.connection.topic, []
         try:
@@ -47,7 +65,7 @@ def signals_in(
                 found += translator.translate(raw)
         except InputError as error:
             skipped.add(raw, error)
-        yield from found
+        yield from (Arrival(*pair, raw.received_ns / 10**9) for pair in found)
     skipped.report()
 
 
