@@ -106,15 +106,14 @@ def test_the_servo_saturates_and_stops_at_its_target():
     assert 0.199 < np.abs(position).max() <= 0.2
 
 
-def test_the_controllers_limits_are_the_servos_demands():
-    barge, rng = Barge(BargeSettings(), SITE), np.random.default_rng(0)
+def test_the_controllers_limits_are_the_servos_speed_and_mean_acceleration():
+    barge = Barge(BargeSettings(), SITE)
     speed, acceleration = barge.limits()
-    state, target = 0.005 * rng.normal(size=22), 0.01
-    rate = barge.dynamics(ca.SX(state), METRE * target, ca.SX.zeros(3), 0)
-    demand = acceleration.state @ state + acceleration.input @ [METRE * target]
-    assert 15 * demand == pytest.approx(float(rate[-1]))
-    cruise = speed.state @ state + speed.input @ [METRE * target]
-    assert 1.5 * cruise == pytest.approx((target - state[-2]) / 0.08)
+    state, target = 0.005 * np.random.default_rng(0).normal(size=22), 0.01
+    gained = run(barge, lambda t: target, 0.06, state, h=0.005)[1][10, -1] - state[-1]
+    planned = acceleration.state @ state + acceleration.input @ [METRE * target]
+    assert 15 * planned == pytest.approx(gained / 0.05, rel=1e-3)
+    assert 1.5 * speed.state @ state == pytest.approx(state[-1])
 
 
 def test_impossible_settings_are_refused():

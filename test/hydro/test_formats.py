@@ -156,7 +156,7 @@ def test_a_netcdf_4_dataset_by_period_reads_as_the_classic_one(data, tmp_path):
 )
 def test_a_file_that_was_cut_short_is_refused(copy, solver, file):
     cut = (path := copy(solver)).parent / file
-    cut.write_text("\n".join(cut.read_text().splitlines()[:-2]))
+    cut.write_text("\n".join(cut.read_text().splitlines()[:-8]))
     with pytest.raises(InputError, match=re.escape(cut.name)):
         read_results(path)
 

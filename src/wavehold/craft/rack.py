@@ -31,6 +31,7 @@ class RackSettings:
     delay_s: float = setting(0.03, "Dead time of a command.", "s", at_least=0.0, at_most=2.0)
     speed_m_s: float = setting(1.5, "The servo's top speed.", "m/s", above=0.0)
     acceleration_m_s2: float = setting(15.0, "Its greatest acceleration.", "m/s²", above=0.0)
+    hold_s: float = setting(0.05, "Time between its targets: the sample period.", "s", above=0.0)
     deadband_m: float = setting(0.0, "Position error that it ignores.", "m", at_least=0.0)
 
 
@@ -63,21 +64,23 @@ class Rack:
         return _saturate(2 * self.bandwidth * (wanted - speed), settings.acceleration_m_s2)
 
     def limits(self, size: int) -> tuple[Limit, ...]:
-        """What keeps the servo out of saturation, for a state that ends with the rack's two.
+        """The speed, and the mean acceleration over one hold, for a state that ends in s and ṡ.
 
-        Each is a fraction of its limit, so that an excess costs the same in both.
+        Every new target is a small step, which a drive takes at full acceleration whatever the
+        plan, so it is the mean that decides whether the rack keeps up. After a hold h,
+        ṡ(h) = exp(−Ωh) (Ω² h (r − s) + (1 − Ωh) ṡ). Each row is a fraction of its limit, so that
+        an excess costs the same in both.
         """
         if not self.states:
             return ()
-        position, speed = np.eye(size)[-2:]
-        target = np.array([1 / (self.mass * GRAVITY)])
-        pace = self.bandwidth / 2 / self.settings.speed_m_s
-        push = self.bandwidth**2 / self.settings.acceleration_m_s2
+        settings, (position, speed) = self.settings, np.eye(size)[-2:]
+        turn = self.bandwidth * settings.hold_s
+        push, kept = np.exp(-turn) * np.array([self.bandwidth * turn, 1 - turn])
+        most = settings.acceleration_m_s2 * settings.hold_s
+        change = ((kept - 1) * speed - push * position) / most
         return (
-            Limit(-pace * position, pace * target, -_RESERVE, _RESERVE),
-            Limit(
-                -push * (position + self.settings.lag_s * speed), push * target, -_RESERVE, _RESERVE
-            ),
+            Limit(speed / settings.speed_m_s, np.zeros(1), -_RESERVE, _RESERVE),
+            Limit(change, np.array([push / most / (self.mass * GRAVITY)]), -_RESERVE, _RESERVE),
         )
 
 
