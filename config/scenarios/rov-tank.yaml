@@ -27,6 +27,7 @@ sensors:  # assumed: resistive gauges and motion capture
 
 estimator:  # assumed, then adjusted on seeds from 100 up
   pose_noise: {x: 0.001, y: 0.001, z: 0.001, roll: 0.0035, pitch: 0.0035, yaw: 0.0035}
+  sensor_errors: {delay_s: 0.02}
   disturbance:
     period_s: 2.0
     force: {x: 8.0, y: 8.0, z: 8.0, roll: 0.3, pitch: 0.3, yaw: 0.3}

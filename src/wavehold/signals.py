@@ -129,7 +129,8 @@ class Estimate:
     """The craft's state, and the force (N, N m; body frame) that the preview did not explain.
 
     That `remainder` is a slow `bias` plus a part that oscillates near `frequency` (rad/s).
-    `previewed` is the force that the preview did explain.
+    `previewed` is the force that the preview did explain, and `gain` the effect of the
+    actuators over that in the model.
     """
 
     time: float
@@ -140,6 +141,7 @@ class Estimate:
     bias: Array
     frequency: Array
     previewed: Array
+    gain: Array = field(default_factory=lambda: np.ones(6))
 
     def extrapolate(self, leads: Array) -> Array:
         """The remainder at each lead if it keeps oscillating: b + f cos ωτ + (ḟ/ω) sin ωτ."""

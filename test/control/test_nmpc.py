@@ -26,7 +26,15 @@ def situation(seed, offset):
     rng = np.random.default_rng(seed)
     state = np.r_[offset, -offset, 0.05, 0.01 * rng.standard_normal(3), 1.0, -2.0]
     waves, force = 0.1 * rng.standard_normal((8, 10)), rng.standard_normal((8, 3)) * [2, 2, 0.1]
-    return Situation(state, np.array([1.0, -2.0]), np.ones(2), np.zeros((8, 6)), waves, force)
+    return Situation(
+        state,
+        np.array([1.0, -2.0]),
+        np.ones(2),
+        np.zeros((8, 6)),
+        waves,
+        force,
+        np.array([0.8, 1.2]),
+    )
 
 
 @pytest.mark.parametrize(

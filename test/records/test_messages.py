@@ -25,7 +25,7 @@ EXAMPLES = [
         topics.PREVIEW,
         signals.Preview(TIME, np.arange(3) / 20, ("a", "force_z"), some(3, 2), some(3)),
     ),
-    (topics.ESTIMATE, signals.Estimate(TIME, NAMES, some(2), *some(5, 6))),
+    (topics.ESTIMATE, signals.Estimate(TIME, NAMES, some(2), *some(6, 6))),
     (topics.FORECAST, signals.Forecast(TIME, np.arange(4) / 10, some(4, 6))),
     (topics.WRENCH, signals.Wrench(TIME, some(6))),
     (topics.COMMAND, signals.Actuation(TIME, NAMES, some(2))),

@@ -4,13 +4,14 @@ import math
 import time
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
+from wavehold.control.excitation import ExcitationSettings, ExcitedPd
 from wavehold.control.nmpc import RealTimeIteration, SolveError
-from wavehold.control.pd import Pd, PdSettings
+from wavehold.control.pd import PdSettings
 from wavehold.control.problem import InputSet, MpcSettings, Problem, Situation
 from wavehold.control.reference import Reference, ReferenceSettings
 from wavehold.craft.actuators import InputHistory
@@ -49,6 +50,7 @@ class ControlLaw:
     mpc: MpcSettings
     pd: PdSettings
     reference: ReferenceSettings
+    excitation: ExcitationSettings = field(default_factory=ExcitationSettings)
 
 
 class Controller:
@@ -71,7 +73,7 @@ class Controller:
         actuators = craft.actuators
         self._free, self._actuated = list(craft.axes), list(actuators.axes)
         weakest = np.minimum(actuators.upper, -actuators.lower)
-        self._pd = Pd(law.pd, authority=np.abs(actuators.effect) @ weakest / 2)
+        self._pd = ExcitedPd(law.pd, np.abs(actuators.effect) @ weakest / 2, law.excitation)
         self._is_actuated = np.isin(np.arange(6), self._actuated)
         self._reference, self._setpoint = Reference(law.reference, setpoint), setpoint
         self._setpoint_changed, self._driving = False, True
@@ -162,6 +164,7 @@ class Controller:
         resumed = not (self._driving and 0 <= elapsed <= _RESUME_S)
         if not self._driving:  # nothing may build up that would kick when commands flow
             self._pd.integral[:], self._trim[:] = 0.0, 0.0
+            self._pd.restart()
         if resumed and np.isfinite(pose).all():
             self._reference.hold(np.where(self._is_actuated, pose, self._setpoint))
         if resumed or self._setpoint_changed:
@@ -207,9 +210,9 @@ class Controller:
             force = interpolate(leads, forecast.leads, forecast.force)
         force = force[:, self._free]
 
-        state = estimate.state
+        state, gain = estimate.state, estimate.gain[self._actuated]
         for (_, duration, u), w, d in zip(in_flight, waves, force, strict=False):
-            (state,) = self._step(state, u, w, d, duration)
+            (state,) = self._step(state, gain * u, w, d, duration)
         target, rate = self._reference.at(now + delay + problem.ends)
         target = pose - pose_difference(pose, target)  # on the same turn as the estimate
         heading = np.exp(-1j * target[:, 5]) * (rate[:, 0] + 1j * rate[:, 1])
@@ -217,7 +220,7 @@ class Controller:
         target = np.hstack([target[:, self._free], rate[:, self._free]])
         # Just before: in a replay, the recorded answer to this sample may be here already.
         previous, skip = self._inputs.at(now + delay - 4 * SAME_INSTANT_S), len(in_flight)
-        return Situation(state, previous, self._trim, target, waves[skip:], force[skip:])
+        return Situation(state, previous, self._trim, target, waves[skip:], force[skip:], gain)
 
 
 def _same_stamp(forecast: Forecast, estimate: Estimate) -> bool:

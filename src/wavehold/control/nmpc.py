@@ -85,10 +85,16 @@ class RealTimeIteration:
     def _linearise(self, situation: Situation, plan: Array) -> _Linearisation:
         problem, steps, width = self.problem, self._steps, self._width
         size = situation.state.size
-        given = (plan, situation.waves, situation.force, problem.durations[:, None])
+        given = (
+            plan * situation.gain,
+            situation.waves,
+            situation.force,
+            problem.durations[:, None],
+        )
         after, jacobians = self._roll_out(situation.state, np.hstack(given).squeeze())
         jacobians = jacobians.reshape(steps, size + width, size + width).transpose(0, 2, 1)
         discrete = np.linalg.matrix_power(transition(jacobians), problem.substeps)
+        discrete[:, :size, size:] *= situation.gain
         sensitivity = np.zeros((steps + 1, size, steps * width))
         for k in range(steps):
             np.matmul(discrete[k, :size, :size], sensitivity[k], out=sensitivity[k + 1])

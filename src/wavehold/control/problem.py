@@ -53,6 +53,7 @@ class Situation:
     target: Array  # pose and twist along the craft's axes, at the end of the step
     waves: Array  # at mid-step
     force: Array  # at mid-step
+    gain: Array | float = 1.0  # the dynamics get each input times this
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,9 @@ class SensorErrorSettings:
     wave_head_m: float = setting(
         0.0, "RMS wave pressure in z, as water; above 0 if z is a pressure depth.", "m", at_least=0
     )
+    delay_s: float = setting(
+        0.0, "Standard deviation of the loop's dead time; above 0 to learn it.", "s", at_least=0.0
+    )
     acceleration_bias: float = setting(
         0.0,
         "Standard deviation of the accelerometer's bias; above 0 to use it.",
@@ -74,7 +77,7 @@ class AugmentedModel:
     The state is the craft's, then b, f, g, λ, and the relative error of each input. With gⱼ in
     newtons, like fⱼ, a change of frequency leaves the amplitude alone.
 
-    The `errors` of the sensors add an accelerometer's bias, and a wave head ζ = Σ gₖ from three
+    The `errors` of the sensors add an accelerometer's bias, a dead time, and a wave head ζ = Σ gₖ from three
     more such oscillators that span the wave band. A g has no steady part, so the mean pressure
     still tells the depth.
     """
@@ -95,12 +98,12 @@ class AugmentedModel:
         oscillators = count * self._ratios.size
         sizes = [len(craft.state_names), count, oscillators, oscillators, count, learnt]
         heads = _HEAD_RATIOS.size if errors.wave_head_m else 0
-        sizes += [heads, heads, 3 if errors.acceleration_bias else 0]
+        sizes += [heads, heads, 3 if errors.acceleration_bias else 0, int(errors.delay_s > 0)]
         edges = np.cumsum([0, *sizes]).tolist()
         self.size = edges[-1]
         parts = [slice(*ends) for ends in pairwise(edges)]
         self.craft, self.bias, self.force, self.swing, self.frequency, self.gain = parts[:6]
-        self._head_integral, self.head, self.accelerometer_bias = parts[6:]
+        self._head_integral, self.head, self.accelerometer_bias, self.delay = parts[6:]
         self._build_kernels()
 
     def initial(self, state: Array) -> tuple[Array, Array]:
@@ -115,6 +118,7 @@ class AugmentedModel:
         head = self._errors.wave_head_m**2 / _HEAD_RATIOS.size
         variance[self.head] = variance[self._head_integral] = head
         variance[self.accelerometer_bias] = self._errors.acceleration_bias**2
+        variance[self.delay] = self._errors.delay_s**2
         return mean, variance
 
     def step(
@@ -144,6 +148,8 @@ class AugmentedModel:
         centre = self._log_frequency
         state[..., self.frequency] = state[..., self.frequency].clip(centre - 1.2, centre + 1.2)
         state[..., self.gain] = state[..., self.gain].clip(-0.6, 1.0)
+        longest = 5 * self._errors.delay_s
+        state[..., self.delay] = state[..., self.delay].clip(-self._craft.actuators.delay, longest)
 
     @property
     def _parts(self) -> tuple[slice, slice]:
@@ -151,6 +157,7 @@ class AugmentedModel:
 
     def _add_sensor_errors(self, z: Symbol, rate: Symbol, density: Symbol) -> None:
         density[self.accelerometer_bias] = self._errors.acceleration_bias**2 / 3600
+        density[self.delay] = self._errors.delay_s**2 / 600
         if self._errors.wave_head_m:
             omega = ca.DM(_HEAD_RATIOS * np.exp(self._log_frequency))
             rate[self._head_integral] = omega * z[self.head]

@@ -219,5 +219,9 @@ class Estimator:
             heave = self._craft.axes.index(2)
             state[[heave, heave + len(self._craft.axes)]] -= self._model.wave_head(mean)
         remainder, rate, bias, frequency = self._model.describe(mean)
-        names = self._craft.state_names
-        return Estimate(time, names, state, remainder, rate, bias, frequency, previewed.copy())
+        names, gain = self._craft.state_names, np.ones(6)
+        if (learnt := mean[self._model.gain]).size:
+            gain[list(self._craft.actuators.axes)] += learnt
+        return Estimate(
+            time, names, state, remainder, rate, bias, frequency, previewed.copy(), gain
+        )

@@ -23,7 +23,7 @@ from wavehold.signals import AXES, FORCE_NAMES, Array
 WORLD_FRAME, BODY_FRAME = "odom", "base_link"
 UNMEASURED_VARIANCE = 1e6
 _NONE = np.empty(0)
-_ESTIMATED = ("remainder", "remainder_rate", "bias", "frequency", "previewed")
+_ESTIMATED = ("remainder", "remainder_rate", "bias", "frequency", "previewed", "gain")
 _ESTIMATED_NAMES = [f"{part}_{axis}" for part in _ESTIMATED for axis in AXES]
 _SEA_STATE = ("peak_frequency", "height", "heading", "motion_frequency")
 _POINT_TYPES = {7: "f4", 8: "f8"}  # sensor_msgs/PointField's FLOAT32 and FLOAT64

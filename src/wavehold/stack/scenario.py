@@ -7,6 +7,7 @@ from typing import Any, Literal
 from wavehold import settings
 from wavehold.control.allocation import AllocatorSettings
 from wavehold.control.controller import Law
+from wavehold.control.excitation import ExcitationSettings
 from wavehold.control.pd import PdSettings
 from wavehold.control.problem import MpcSettings
 from wavehold.control.reference import ReferenceSettings
@@ -78,6 +79,7 @@ class Scenario:
     mpc: MpcSettings = field(default_factory=MpcSettings)
     pd: PdSettings = field(default_factory=PdSettings)
     reference: ReferenceSettings = field(default_factory=ReferenceSettings)
+    excitation: ExcitationSettings = field(default_factory=ExcitationSettings)
     allocator: AllocatorSettings = field(default_factory=AllocatorSettings)
     supervisor: SupervisorSettings = field(default_factory=SupervisorSettings)
     ardusub: ArduSubSettings = field(default_factory=ArduSubSettings)
@@ -86,6 +88,8 @@ class Scenario:
     report: ReportSettings = field(default_factory=ReportSettings)
 
     def __post_init__(self) -> None:
+        if self.excitation.duration_s and self.controller != "pd":
+            raise InputError("the excitation needs controller: pd; or set excitation.duration_s=0")
         if self.setpoint.get("z", 0.0) < -self.site.depth_m:
             raise InputError(
                 f"setpoint.z is below the bed at {self.site.depth_m:g} m; change it or site.depth_m"

@@ -84,7 +84,9 @@ def _sea_state(scenario: Scenario) -> SeaStateEstimator:
 
 def _controller(scenario: Scenario) -> Controller:
     craft = scenario.model()
-    law = ControlLaw(scenario.controller, scenario.mpc, scenario.pd, scenario.reference)
+    law = ControlLaw(
+        scenario.controller, scenario.mpc, scenario.pd, scenario.reference, scenario.excitation
+    )
     return Controller(craft, law, scenario.period, six(scenario.setpoint), _feed(scenario, craft))
 
 
@@ -188,7 +190,7 @@ STAGES = (
             topics.FORECAST: "on_forecast",
         },
         (topics.WRENCH, topics.SOLVER),
-        ("controller", "setpoint", "craft", "mpc", "pd", "reference"),
+        ("controller", "setpoint", "craft", "mpc", "pd", "reference", "excitation"),
     ),
     Wiring(
         "allocator",

@@ -28,7 +28,15 @@ class _Stages:
         craft = problem.craft
         self.size, self.width = len(craft.state_names), len(craft.actuators.axes)
         count = len(craft.axes)
-        widths = [len(craft.wave_channels), count, 1, 2 * count, 2 * count, *[self.width] * 3]
+        widths = [
+            len(craft.wave_channels),
+            count,
+            1,
+            self.width,
+            2 * count,
+            2 * count,
+            *[self.width] * 3,
+        ]
         self._edges = np.cumsum([0, *widths]).tolist()
         self.row_size = self._edges[-1]
         self._step = problem.step_function()
@@ -36,7 +44,12 @@ class _Stages:
     def table(self, situation: Situation) -> Array:
         """N + 1 rows. Row k tracks xₖ, so those columns come from the step before."""
         problem, trim = self.problem, np.tile(situation.trim, (len(situation.target), 1))
-        steps = [situation.waves, situation.force, problem.durations[:, None]]
+        steps = [
+            situation.waves,
+            situation.force,
+            problem.durations[:, None],
+            np.ones_like(trim) * situation.gain,
+        ]
         arrivals = [situation.target, problem.tracking_weights]
         inputs = [trim, problem.effort_weights, problem.slew_weights]
         padded = [np.pad(part, ((1, 0), (0, 0))) for part in arrivals]
@@ -44,12 +57,12 @@ class _Stages:
         return np.hstack([*before, *padded, *after])
 
     def after(self, x: Symbol, u: Symbol, row: Symbol) -> Symbol:
-        waves, force, duration = ca.vertsplit(row, self._edges)[:3]
-        return self._step(x, u, waves, force, duration)
+        waves, force, duration, gain = ca.vertsplit(row, self._edges)[:4]
+        return self._step(x, gain * u, waves, force, duration)
 
     def cost(self, x: Symbol, previous: Symbol, u: Symbol, row: Symbol) -> Symbol:
         """Summed by parts, the work Σ uₖᵀ (ηₖ₊₁ − ηₖ) is Σ (uₖ₋₁ − uₖ)ᵀ ηₖ, with u_N = 0."""
-        target, tracking, trim, effort, slew = ca.vertsplit(row, self._edges)[3:]
+        target, tracking, trim, effort, slew = ca.vertsplit(row, self._edges)[4:]
         work = ca.dot(previous - u, x[self.problem.actuated_states])
         return (
             ca.dot(tracking, (x[: target.numel()] - target) ** 2)
