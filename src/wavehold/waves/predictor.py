@@ -26,7 +26,7 @@ _SHORTEST_RECORD_S = 30.0
 _RECORD_PERIODS = 40.0
 _WINDOW_PERIODS = (2.5, 8.0, 60.0)  # the least to fit at all, the usual, and the most
 _SAMPLES_PER_SHORTEST_WAVE = 2.5
-_FEWEST_SAMPLES, _MOST_SAMPLES = 12, 360
+_FEWEST_SAMPLES, _MOST_SAMPLES = 12, 300
 _EAGER_STEPS = 48  # of calibration, taken at every update before it slows to the sea's own pace
 _FIRST_SPREAD = 0.4
 _TRIAL_MEMORY_PERIODS = 10.0
@@ -137,7 +137,10 @@ class Predictor:
         if narrow > 0.2 and self._spread is None:
             if not calibration.hypothesis.spread:
                 calibration.hypothesis = replace(calibration.hypothesis, spread=_FIRST_SPREAD)
-            free = ["heading", "spread", *free]
+            # The directions matter most, so they keep their share of a longer round.
+            free = ["heading", "spread", *free[:3]] + (
+                ["heading", "spread", *free[3:]] if free[3:] else []
+            )
         return free
 
     def _try_on_a_gauge(self, fit: Fit, elapsed: float) -> None:

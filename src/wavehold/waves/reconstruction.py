@@ -48,10 +48,11 @@ class Fit:
 
         self._design, values = self._linearise()
         own = np.float32(hypothesis.mismatch) * window.together
-        kernel = np.zeros(window.separations.shape)
+        kernel = np.zeros_like(window.separations)
         for band, decay in zip(self._bands, self._decay, strict=True):
             part = self._design[:, band]
             kernel += (part @ part.T) * (np.exp(np.float32(-decay) * window.separations) + own)
+        kernel = kernel.astype(float)
         kernel.flat[:: len(kernel) + 1] += hypothesis.noise
         self._root = cholesky(kernel.T, lower=True, overwrite_a=True, check_finite=False)
         self._white = solve_triangular(self._root, values, lower=True, check_finite=False)
@@ -128,15 +129,17 @@ class Fit:
             mean_shift = window.places @ (self._lengthening * units)
             phase -= hypothesis.grouping * window.group_excess * mean_shift
         if hypothesis.drift and hypothesis.shoaling:
-            # ∂k/∂ln h = −k + ω / 2c_g. It applies from the nearest gauge on, to every sample alike.
+            # No gauge checks the last stretch, where a rising bed would undo the correction.
+            # The sensitivity is −∂k/∂ln h.
             sensitivity = prior.wavenumber - prior.omega / (
                 2 * group_speed(prior.omega, prior.depth)
             )
             withheld = np.minimum(hypothesis.shoaling * sensitivity, np.abs(self._lengthening))
             phase += window.places[-1] @ (withheld * np.sign(self._lengthening) * units)
         phase = phase.astype(np.float32)  # ample, since phases count from the target and from now
-        # A sample is a mean over a short time, which weakens the short waves in it.
-        gain = np.outer(window.blur.astype(np.float32), (-(prior.omega**2) / 2).astype(np.float32))
-        gain = np.exp(gain) * self._sizes.astype(np.float32)
-        design = np.stack([gain * np.cos(phase), gain * np.sin(phase)], axis=-1)
+        gain = self._sizes.astype(np.float32)
+        if window.blur.any():  # a mean over a short time weakens the short waves in a sample
+            gain = gain * np.exp(np.outer(window.blur, -(prior.omega**2) / 2).astype(np.float32))
+        design = np.empty((*phase.shape, 2), dtype=np.float32)
+        design[..., 0], design[..., 1] = gain * np.cos(phase), gain * np.sin(phase)
         return design.reshape(len(phase), -1), values

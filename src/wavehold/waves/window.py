@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from wavehold.waves.reconstruction import Fit
 
 _DIRECTIONS = 10  # for each frequency of a spread sea
-_MOST_WAVES = 600
+_MOST_WAVES = 400
 _GROUP_FREQUENCY = 1.25  # in peak frequencies: where the Stokes drift has its weight
 _USUAL_STEEPNESS = 0.07  # k_p σ, assumed where the unit of the gauges is unknown
 
