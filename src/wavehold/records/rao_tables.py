@@ -96,7 +96,7 @@ def _read_table(path: Path) -> _Table:
         while cells and not cells[-1].strip():
             cells.pop()
         parsed = [_number(cell) for cell in cells]
-        if np.isfinite(parsed[1:]).sum() >= 2 and not cells[0].startswith("#"):
+        if np.isfinite(parsed[1:]).sum() >= 2:
             rows.append((number, cells, parsed))
     if len(rows) < 2:
         raise InputError(f"{path.name} holds no table of frequencies by headings; see docs/ship.md")

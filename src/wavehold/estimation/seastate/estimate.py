@@ -117,7 +117,8 @@ def _with_rao(found: SeaEstimate, rao: Rao, rao_error: float) -> SeaEstimate:
     model = ResponseModel(spectra, bands, rao, [axes[index] for index in used], rao_error)
     fit = fit_sea(model)
     if not fit.feels(fit.systems[0]) or fit.felt_share < _LEAST_FELT:
-        return _unfelt(found, "its waves are too short to move the hull")
+        doubt = ", or these RAOs do not suit it" * (fit.misfit > _WORST_MISFIT)
+        return _unfelt(found, f"its waves are too short to move the hull{doubt}")
     notes = list(found.notes)
     if fit.felt_share < _WELL_FELT:
         notes.append(
