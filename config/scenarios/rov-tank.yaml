@@ -42,7 +42,7 @@ mpc:  # assumed, then adjusted on seeds from 100 up
   steps: 10
   pose_scale: {x: 0.001, y: 0.001, z: 0.001, roll: 0.03, pitch: 0.03, yaw: 0.03}
   effort_scale: {x: 40.0, y: 40.0, z: 60.0, roll: 2.0, pitch: 2.0, yaw: 2.0}
-  slew_scale: {x: 600.0, y: 400.0, z: 900.0, roll: 5.0, pitch: 5.0, yaw: 5.0}
+  slew_scale: {x: 400.0, y: 250.0, z: 600.0, roll: 5.0, pitch: 5.0, yaw: 5.0}
   lower: {roll: -0.6, pitch: -0.6}
   upper: {roll: 0.6, pitch: 0.6, z: -0.15}
 

@@ -85,6 +85,12 @@ def test_a_lasting_jump_is_believed_and_not_blamed_on_the_waves():
     assert np.abs(heave_force(estimates) - force)[480:].max() < 4.0
 
 
+def test_an_axis_that_starts_late_is_believed_at_once():
+    first, second = Motion(0, np.zeros(6), np.zeros(6)), Motion(0.05, np.zeros(6), np.zeros(6))
+    first.pose[2], second.pose[2] = np.nan, -80.0
+    assert track([first, second])[-1].state[1] == pytest.approx(-80, abs=1e-3)
+
+
 def test_a_late_sample_counts_as_if_it_had_been_on_time():
     samples = shaken()[0][:100]
     shuffled = [*samples[:90], *samples[91:95], samples[90], samples[93], *samples[95:]]

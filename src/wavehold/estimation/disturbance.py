@@ -77,9 +77,9 @@ class AugmentedModel:
     The state is the craft's, then b, f, g, λ, and the relative error of each input. With gⱼ in
     newtons, like fⱼ, a change of frequency leaves the amplitude alone.
 
-    The `errors` of the sensors add an accelerometer's bias, a dead time, and a wave head ζ = Σ gₖ from three
-    more such oscillators that span the wave band. A g has no steady part, so the mean pressure
-    still tells the depth.
+    The `errors` of the sensors add an accelerometer's bias, a dead time, and a wave head ζ = Σ gₖ
+    from three more such oscillators that span the wave band. A g has no steady part, so the mean
+    pressure still tells the depth.
     """
 
     def __init__(

@@ -152,6 +152,9 @@ class Estimator:
     def _first(self, motion: Motion) -> _Snapshot:
         pose = np.where(np.isfinite(motion.pose), motion.pose, 0.0)
         mean, variance = self._model.initial(self._craft.at_rest(pose))
+        count = len(self._craft.axes)
+        awaited = np.isfinite(self._variance) & ~np.isfinite(self._measured(motion))
+        variance[:count][awaited[:count]] = 1e3**2  # its first sample, however far, is no outlier
         belief, strikes = Belief(mean, np.diag(variance)), np.zeros(self._channels.size)
         return self._correct(_Snapshot(motion, belief, self._model.initial_power, strikes))
 

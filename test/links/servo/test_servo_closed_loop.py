@@ -7,7 +7,11 @@ from pytest import approx
 from wavehold.control.supervisor import RefusedError
 from wavehold.links.servo.standin.smartmotor import OVER_TEMPERATURE
 
-QUICK = {"simulation.duration_s": 40, "servo.homing": {"speed_m_s": 0.2, "far_end_m": None}}
+QUICK = {
+    "simulation.duration_s": 40,
+    "supervisor.settle_s": 0.5,
+    "servo.homing": {"speed_m_s": 0.2, "far_end_m": None},
+}
 
 
 def rms(values):

@@ -177,7 +177,7 @@ class DoMpcSolver:
         )
         mpc.set_rterm(u=0.0)
         reach = ca.sparsify(ca.DM(inputs.rows), 1e-12) @ u
-        sides = [reach - inputs.upper, inputs.lower - reach]
+        sides = [reach - ca.DM(inputs.upper), ca.DM(inputs.lower) - reach]
         for index, limit in enumerate(problem.limits):
             value = ca.dot(ca.DM(limit.state), x) + ca.dot(ca.DM(limit.input), u)
             sides += [value - slack[index] - limit.upper] * (limit.upper < np.inf)
