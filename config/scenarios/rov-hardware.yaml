@@ -19,5 +19,6 @@ supervisor:  # assumed
   max_distance_m: 1.5
   max_jump_m: 0.2
   max_jump_rad: 0.5
+  max_mismatch_m: 0.3
   frozen_s: 0.3
   lost_s: 0.5

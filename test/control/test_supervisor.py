@@ -23,7 +23,7 @@ class Pair:
     """A supervisor and a bridge's interlock, with hardware that starts at once."""
 
     def __init__(self, craft=CRAFT, **limits):
-        self.craft, self.settings, self.now = craft, SupervisorSettings(**limits), 1.8e9
+        self.craft, self.settings, self.now = craft, SupervisorSettings(settle_s=0, **limits), 1.8e9
         self.setpoints, self.obstacle = [], ""
         self.restart_supervisor()
         self.restart_bridge()

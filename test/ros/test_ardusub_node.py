@@ -79,7 +79,8 @@ def wait_until(operator, condition):
 def test_kills_freezes_and_signals_each_end_in_their_documented_state(ros_environment, tmp_path):
     from wavehold.ros.engaging import Operator
 
-    changes = {"ardusub.position": "autopilot", "supervisor.frozen_s": None, "pd.kp.roll": 10.0}
+    changes = {"ardusub.position": "autopilot", "pd.kp.roll": 10.0}
+    changes |= dict.fromkeys(("supervisor.frozen_s", "supervisor.max_mismatch_m"))
     scenario = load_scenario("rov-hardware", PATIENT | changes)
     save_scenario(scenario, settings := tmp_path / "settings.yaml")
     with closing(BenchVehicle()) as vehicle, closing(Operator(ros_environment)) as operator:

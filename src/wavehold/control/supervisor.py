@@ -205,6 +205,8 @@ class Supervisor:
                 return hardware.obstacle
             if lost := self._watch.lost(now):
                 return lost
+            if not self._watch.settled(now):
+                return "the estimate is settling"
             if self._withheld or now - self._answered > self._settings.stale_s:
                 return self._withheld or "no command"
         here = self._estimated[:2]

@@ -26,6 +26,9 @@ class SupervisorSettings:
         1.0, "Time without a command, or a word from the bridge, that is a fault.", "s", above=0.0
     )
     lost_s: float = setting(1.0, "Time without a measurement that is a fault.", "s", above=0.0)
+    settle_s: float = setting(
+        2.0, "Time that the estimator is given with every measurement.", "s", at_least=0.0
+    )
     start_s: float = setting(5.0, "Time that the hardware may take to start.", "s", above=0.0)
     max_depth_m: float | None = setting(None, "Greatest depth.", "m", above=0.0)
     min_depth_m: float | None = setting(None, "Least depth.", "m")
@@ -38,6 +41,9 @@ class SupervisorSettings:
     )
     max_jump_rad: float | None = setting(
         None, "Greatest step of the heading between samples.", "rad", above=0.0
+    )
+    max_mismatch_m: float | None = setting(
+        None, "Greatest distance between the estimated and the measured position.", "m", above=0.0
     )
     frozen_s: float | None = setting(
         None, "Time for which x and y may repeat to the last digit.", "s", above=0.0
@@ -60,11 +66,15 @@ class MotionWatch:
         self._measured = np.full(12, -math.inf)
         self._wild = np.zeros(6, dtype=int)
         self._outside = 0
-        self._moved = math.inf
+        self._moved = self._disturbed = math.inf
 
     def add(self, motion: Motion, estimated: Array) -> str:
         """Take a sample and say what is wrong, if anything. `estimated` fills unmeasured axes."""
-        self._measured[np.isfinite(np.r_[motion.pose, motion.twist])] = motion.time
+        measured = np.isfinite(np.r_[motion.pose, motion.twist])
+        resumed = measured & (np.abs(motion.time - self._measured) > self._settings.lost_s)
+        self._measured[measured] = motion.time
+        if resumed[self._needed].any():
+            self._disturbed = motion.time
         present, step = np.isfinite(motion.pose), np.abs(np.nan_to_num(motion.pose - self.pose))
         step[5] = abs(math.remainder(step[5], math.tau))
         wild = present & (step > self._steps)
@@ -75,11 +85,12 @@ class MotionWatch:
         if present[:2].all() and (step[:2].any() or motion.time < self._moved):
             self._moved = motion.time
         if jumped.any():
+            self._disturbed = motion.time
             axis = int(jumped.argmax())
             return f"{AXES[axis]} jumped by {step[axis]:.2f} {'m' if axis < 3 else 'rad'}"
         if present[:2].all() and motion.time - self._moved > (self._settings.frozen_s or math.inf):
             return f"the position has been frozen for {motion.time - self._moved:.1f} s"
-        breach = self.breach(self.place(estimated), self.anchor)
+        breach = self.breach(self.place(estimated), self.anchor) or self._mismatch(estimated)
         self._outside = (self._outside + 1) * bool(breach)
         return breach if self._outside >= _PATIENCE else ""
 
@@ -93,6 +104,10 @@ class MotionWatch:
         ages = np.abs(now - self._measured)
         missing = [names[i] for i in self._needed if not ages[i] <= self._settings.lost_s]
         return f"no measurement of {', '.join(missing)}" if missing else ""
+
+    def settled(self, now: float) -> bool:
+        """Whether the estimate can be trusted as a pose to hold. At first it may be metres out."""
+        return not self._needed or now - self._disturbed >= self._settings.settle_s
 
     def breach(self, pose: Array, anchor: Array) -> str:
         """The limit that a pose is beyond, if any."""
@@ -108,3 +123,11 @@ class MotionWatch:
             if (limit := getattr(limits, key)) is not None and sign * (value - limit) > 0:
                 return f"{what} {value:.2f} {unit} is beyond supervisor.{key} ({limit:g})"
         return ""
+
+    def _mismatch(self, estimated: Array) -> str:
+        axes, limit = [i for i in self._needed if i < 3], self._settings.max_mismatch_m
+        if limit is None or not (gap := math.hypot(*(self.pose - estimated)[axes])) > limit:
+            return ""
+        return (
+            f"the estimate is {gap:.2f} m from odom, beyond supervisor.max_mismatch_m ({limit:g})"
+        )

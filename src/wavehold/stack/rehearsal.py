@@ -15,7 +15,7 @@ from wavehold.links.ardusub.standin.streams import SURFACE_PA
 from wavehold.links.ardusub.standin.tether import Tether
 from wavehold.links.ardusub.telemetry import Output
 from wavehold.links.ardusub.thrust import ThrustMap
-from wavehold.links.ardusub.wire import Link
+from wavehold.links.ardusub.wire import Link, to_world
 from wavehold.links.interlock import Interlock
 from wavehold.records import topics
 from wavehold.records.topics import Listener, Topic
@@ -86,6 +86,8 @@ class StandInVehicle:
         senses.time, senses.specific_force = world.elapsed, world.specific_force
         senses.pose = np.where(np.isnan(seen.pose), truth.pose, seen.pose)
         senses.twist = np.where(np.isnan(seen.twist), truth.twist, seen.twist)
+        if self._held is not None:
+            senses.twist, senses.specific_force = np.zeros(6), GRAVITY * to_world(truth.pose[3:])[2]
         head = max(0.0, world.wave_head - truth.pose[2])
         senses.pascals = SURFACE_PA + self._scenario.site.density * GRAVITY * head
         outputs = [(t, sampled[t]) for t in (topics.GAUGES, topics.TRUTH) if t in sampled]

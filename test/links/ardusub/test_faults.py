@@ -16,7 +16,9 @@ from wavehold.signals import AXES, Actuation, Setpoint, Wrench, pose_difference
 from wavehold.stack.rehearsal import Rehearsal
 from wavehold.stack.scenario_files import load_scenario
 
-SCENARIO = load_scenario("rov-hardware", {"controller": "pd", "sea.nonlinear": False}, "r02")
+QUICK = {"controller": "pd", "sea.nonlinear": False, "supervisor.settle_s": 0.6}
+GAINS = {f"pd.{gain}": dict.fromkeys("xyz", 150.0) for gain in ("kp", "kd")}
+SCENARIO = load_scenario("rov-hardware", QUICK | GAINS, "r02")
 # Pressure at 10 Hz is no millimetre sensor, and a DVL and the gyros give the twist.
 OWN_SENSORS = {
     "ardusub.position": "autopilot",
@@ -138,6 +140,21 @@ def test_a_setpoint_given_before_engaging_is_followed_on_the_autopilots_own_sens
     np.testing.assert_allclose(dive.vehicle.world.state[:6], target, atol=0.04)
 
 
+def test_the_pose_to_hold_is_not_taken_before_the_estimate_has_its_depth():
+    changes = {"setpoint.z": -8, "site.depth_m": 30, "sea.height_m": 0.0}
+    off = dict.fromkeys(("supervisor.max_depth_m", "supervisor.max_mismatch_m"))
+    dive = Dive(**OWN_SENSORS, **changes, **off)
+    dive.engage()
+    assert dive.seen[topics.SETPOINT].pose[2] == pytest.approx(-8, abs=0.1)
+
+
+def test_an_estimate_that_has_parted_from_the_measurement_ends_safe(dive):
+    estimator = dive.pipeline.stages["estimator"]
+    right = estimator._estimate
+    estimator._estimate = lambda at: replace(e := right(at), state=e.state + 0.5 * np.eye(18)[0])
+    dive.ends_safe("max_mismatch_m", neutral_within=0.25, wait=0.6)
+
+
 def test_disengaging_stops_and_it_can_engage_again(dive):
     dive.pipeline.engage(False, dive.now)
     stopped = dive.steady
@@ -152,7 +169,7 @@ def test_a_dead_stage_means_neutral_within_a_quarter_second_then_safe(dive, stag
     dive.silence(stage)
     dive.run(0.4)
     assert dive.state == "degraded: neutral, because no command" and dive.autopilot.armed
-    dive.ends_safe("no command", neutral_within=0.0)
+    dive.ends_safe("no command", neutral_within=0.0, wait=0.8)
     assert dive.thrust_at - dive.commanded_at < 0.2
 
 
