@@ -47,8 +47,8 @@ estimator:
 forecaster: {always: true, horizon_s: 20.0, step_s: 0.5}  # published: section 5.2.2
 
 mpc:  # assumed, then adjusted on seeds from 100 up
-  horizon_s: 10.0
-  steps: 20
+  horizon_s: 6.0
+  steps: 12
   power_scale_w: 1.0e4
   trim_s: null
   effort_scale: {z: 5.0e5}

@@ -2,6 +2,7 @@
 # records. Run it with: wavehold sweep wec-estimation --data DIR. See docs/wec.md.
 version: 1
 scenario: wec-passive
+forecast_axes: [z]  # wec-estimators scores the other two
 low_sea_m: 2.0
 
 seas:

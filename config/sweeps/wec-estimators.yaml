@@ -5,7 +5,7 @@ extends: wec-estimation
 scenario: wec-thesis
 sample: 24
 low_sea_m: null
-set: {forecaster.always: false}
+forecast_axes: [x, z, pitch]
 
 # Each Q is computed by: wavehold tune wec-thesis --for noise, on NDBC spectra with seeds 100 and
 # 101. The four fixed periods of one order share the Q that was found for 9 s.
@@ -13,6 +13,7 @@ settings:
   default: {scenario: wec-passive}
   1. order 0, 8 s: &fixed-0
     craft.radiation_order: 0
+    forecaster.always: false
     estimator.disturbance:
       period_s: 8
       frequency_drift: 0
@@ -21,9 +22,11 @@ settings:
   2. order 0, 9 s: {<<: *fixed-0, estimator.disturbance.period_s: 9}
   3. order 0, 10 s: {<<: *fixed-0, estimator.disturbance.period_s: 10}
   4. order 0, 11 s: {<<: *fixed-0, estimator.disturbance.period_s: 11}
-  5. order 0, adaptive: {craft.radiation_order: 0, estimator.disturbance.force.z: 141400}
+  5. order 0, adaptive:
+    {craft.radiation_order: 0, forecaster.always: false, estimator.disturbance.force.z: 141400}
   6. order 2, 8 s: &fixed-2
     craft.radiation_order: 2
+    forecaster.always: false
     estimator.disturbance:
       period_s: 8
       frequency_drift: 0
@@ -35,6 +38,7 @@ settings:
   10. order 2, adaptive: {craft.radiation_order: 2}
   11. order 4, 8 s: &fixed-4
     craft.radiation_order: 4
+    forecaster.always: false
     estimator.disturbance:
       period_s: 8
       frequency_drift: 0
@@ -43,7 +47,8 @@ settings:
   12. order 4, 9 s: {<<: *fixed-4, estimator.disturbance.period_s: 9}
   13. order 4, 10 s: {<<: *fixed-4, estimator.disturbance.period_s: 10}
   14. order 4, 11 s: {<<: *fixed-4, estimator.disturbance.period_s: 11}
-  15. order 4, adaptive: {craft.radiation_order: 4}
+  15. order 4, adaptive: {craft.radiation_order: 4, forecaster.always: false}
   thesis's, on an exact model:
+    forecaster.always: false
     plant: {mass_scale: 1.0, damping_scale: 1.0, quadratic_damping: [0, 0, 0]}
     estimator.disturbance.force.pitch: 75000

@@ -10,7 +10,7 @@ from wavehold.cli.sea_flags import add_sea_flags, read_options, sea_sources, see
 from wavehold.cli.terminal import print_table, progress
 from wavehold.errors import InputError
 from wavehold.records.sweep_report import summary
-from wavehold.settings import merge, parse_yaml
+from wavehold.settings import parse_yaml
 from wavehold.stack.scenario_files import parse_assignments
 from wavehold.stack.sweep.journal import REPORT_FILE, TABLE_FILE
 from wavehold.stack.sweep.plan import Plan
@@ -62,9 +62,9 @@ def run(arguments: Namespace) -> int:
 def _plan(arguments: Namespace) -> Plan:
     """The file's sweep, with whatever the flags give in place of its own."""
     recipe = load_recipe(arguments.source)
-    changes, vary = parse_assignments(arguments.set), recipe.section("vary")
+    recipe.overrides, vary = parse_assignments(arguments.set), recipe.section("vary")
     if arguments.duration is not None:
-        changes["simulation.duration_s"] = arguments.duration
+        recipe.overrides["simulation.duration_s"] = arguments.duration
     if arguments.controller:
         vary["controller"] = [law for text in arguments.controller for law in text.split(",")]
     for assignment in arguments.vary:
@@ -72,10 +72,12 @@ def _plan(arguments: Namespace) -> Plan:
         if not (key.strip() and text.strip()):
             raise InputError(f"'{assignment}' is not KEY=A,B, as in mpc.horizon_s=1,1.5,2")
         vary[key.strip()] = parse_yaml(f"[{text}]", f"the values of {key}")
-    given = {"seas": sea_sources(arguments, arguments.sea), "seeds": seeds(arguments)}
-    recipe.values |= {"set": merge(merge({}, recipe.section("set")), changes), "vary": vary}
+    given: dict[str, Any] = {
+        "seas": sea_sources(arguments, arguments.sea),
+        "seeds": seeds(arguments),
+    }
+    given |= {"vary": vary, "sample": arguments.sample}
     recipe.values |= {key: value for key, value in given.items() if value}
-    recipe.values |= {"sample": arguments.sample} if arguments.sample else {}
     if arguments.data and not arguments.data.is_dir():
         raise InputError(f"--data {arguments.data} is not a folder; give the one with the records")
     recipe.folder = arguments.data or (Path() if arguments.sea else recipe.folder)

@@ -2,6 +2,7 @@
 
 import math
 from argparse import ArgumentParser, Namespace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +15,14 @@ from wavehold.settings import merge
 from wavehold.stack.scenario import Scenario
 from wavehold.stack.scenario_files import load_scenario, parse_assignments, shipped_scenarios
 from wavehold.stack.sweep.sea_files import own_seas, sea_states
-from wavehold.stack.sweep.sea_states import SeaState
+from wavehold.stack.sweep.sea_states import SeaState, adjusted
 from wavehold.stack.tuning import noise
 from wavehold.stack.tuning.gains import HeadlineCost, gain_knobs
 from wavehold.stack.tuning.search import Case, Knob, Outcome, chosen, search
 from wavehold.stack.tuning.tuned_file import check_destination, write_tuned
 
 Cost = HeadlineCost | noise.EstimationCost | noise.LikelihoodCost
+Costs = tuple[Cost, Cost | None]  # for training, and for validation
 
 _AIMS = {
     "gains": "the baseline's gains against the headline metric (the default)",
@@ -59,7 +61,10 @@ def run(arguments: Namespace) -> None:
     out = arguments.out or Path(f"{Path(arguments.scenario).stem}-tuned.yaml")
     check_destination(out)
     with threadpool_limits(1):
-        training, validation, origin = _costs(arguments, aim, scenario)
+        if arguments.bag:
+            training, validation = _over_bags(arguments, scenario)
+        else:
+            training, validation = _over_simulations(arguments, aim, scenario)
         with progress("tune", arguments.evaluations, "candidates") as update:
             outcome = search(
                 knobs,
@@ -72,7 +77,7 @@ def run(arguments: Namespace) -> None:
     if not math.isfinite(outcome.best.training):
         raise RuntimeError("every candidate was unstable; start from other values with --set")
     summary = _summary(outcome, training)
-    note = f"computed: wavehold tune --for {aim}, on {origin}. {summary}"
+    note = f"computed: wavehold tune --for {aim}, on {_origin(arguments, scenario)}. {summary}"
     write_tuned(out, arguments.scenario, merge(given, outcome.best.changes), note)
     print_table(("setting", "before", "after"), [_change(knob, outcome) for knob in knobs])
     print(f"{summary}\nSettings: {out}")
@@ -89,49 +94,48 @@ def _check_flags(arguments: Namespace, aim: str) -> None:
         raise InputError("--effort is a weight of 0 or more, and applies only --for gains")
 
 
-def _costs(arguments: Namespace, aim: str, scenario: Scenario) -> tuple[Cost, Cost | None, str]:
-    """The training cost, the validation cost, and what they are taken over."""
-    if arguments.bag:
-        early, late = zip(
-            *(noise.from_bag(b, arguments.namespace) for b in arguments.bag), strict=True
-        )
-        origin = f"the bag {', '.join(map(str, arguments.bag))}"
-        return noise.LikelihoodCost(scenario, early), noise.LikelihoodCost(scenario, late), origin
-    seas, numbers = (
-        _seas(arguments, arguments.sea) or own_seas(scenario),
-        seeds(arguments) or [_FIRST_SEED],
-    )
-    others, fresh = _seas(arguments, arguments.validate), [max(numbers) + 1]
-    names = ", ".join(arguments.sea) or "its own sea"
-    origin = f"{names}, seeds {', '.join(map(str, numbers))}, {scenario.simulation.duration_s:g} s"
+def _over_bags(arguments: Namespace, scenario: Scenario) -> Costs:
+    early, late = zip(*(noise.from_bag(b, arguments.namespace) for b in arguments.bag), strict=True)
+    return noise.LikelihoodCost(scenario, early), noise.LikelihoodCost(scenario, late)
+
+
+def _over_simulations(arguments: Namespace, aim: str, scenario: Scenario) -> Costs:
+    numbers = seeds(arguments) or [_FIRST_SEED]
+    seas = _seas(arguments, arguments.sea) or own_seas(scenario)
+    others = _seas(arguments, arguments.validate)
     training = _cases(scenario, seas, numbers)
-    if aim == "gains":  # each score is a closed-loop run, so validation is only on request
-        check = (
-            HeadlineCost(_cases(scenario, others, fresh), arguments.effort, hasty=False)
-            if others
-            else None
-        )
-        return HeadlineCost(training, arguments.effort), check, origin
-    cases, recordings = [*training, *_cases(scenario, others or seas, fresh)], []
-    with progress("record", len(cases), "runs") as update:
-        for case in cases:
+    if aim == "gains" and not others:  # each score is a closed-loop run, so validate on request
+        return HeadlineCost(training, arguments.effort), None
+    validation = _cases(scenario, others or seas, [max(numbers) + 1])
+    if aim == "gains":
+        unhurried = HeadlineCost(validation, arguments.effort, hasty=False)
+        return HeadlineCost(training, arguments.effort), unhurried
+    recordings, cut = [], len(training)
+    with progress("record", cut + len(validation), "runs") as update:
+        for case in (*training, *validation):
             recordings.append(noise.simulated(case))
             update(len(recordings))
     kind = noise.EstimationCost if aim == "noise" else noise.LikelihoodCost
-    cut = len(training)
-    return kind(scenario, recordings[:cut]), kind(scenario, recordings[cut:]), origin
+    return kind(scenario, recordings[:cut]), kind(scenario, recordings[cut:])
 
 
 def _seas(arguments: Namespace, files: list[str]) -> list[SeaState]:
-    options = read_options(arguments)
-    return [
-        s for source in sea_sources(arguments, files) for s in sea_states(source, options=options)
-    ]
+    options, changes = read_options(arguments), parse_assignments(arguments.set)
+    found = (sea_states(source, options=options) for source in sea_sources(arguments, files))
+    return [adjusted(sea, changes) for sea in chain(*found)]
 
 
 def _cases(scenario: Scenario, seas: list[SeaState], numbers: list[int]) -> list[Case]:
     fitted = [(sea, sea.fitted(scenario, seed)) for sea in seas for seed in numbers]
     return [(each, sea.realised(each)) for sea, each in fitted]
+
+
+def _origin(arguments: Namespace, scenario: Scenario) -> str:
+    if arguments.bag:
+        return f"the bag {', '.join(map(str, arguments.bag))}"
+    seas, numbers = ", ".join(arguments.sea), ", ".join(arguments.seed)
+    duration = scenario.simulation.duration_s
+    return f"{seas or 'its own sea'} with seeds {numbers or _FIRST_SEED}, for {duration:g} s"
 
 
 def _change(knob: Knob, outcome: Outcome) -> tuple[str, str, str]:

@@ -17,7 +17,6 @@ from wavehold.records.timeseries import Table
 from wavehold.records.topics import Topic
 from wavehold.signals import AXES, SAME_INSTANT_S, Array, Preview, interpolate
 from wavehold.stack.runs import simulate
-from wavehold.stack.scenario import Scenario
 from wavehold.stack.sweep.coasting import Coast, coast, coasts
 from wavehold.stack.sweep.plan import Case
 
@@ -89,19 +88,20 @@ def _in_lockstep(cases: list[Case], plants: dict[str, Coast]) -> list[Row]:
         }
         thrusters = run.actuators if craft.actuators.quantity == "effort" else ()
         metrics = measure(table, scenario.report.warmup_s, scenario.period, thrusters)
-        rows.append(_row(case, table, metrics, _forecasts(scenario, track, case.leads)))
+        rows.append(_row(case, table, metrics, _forecasts(case, track)))
     return rows
 
 
-def _forecasts(scenario: Scenario, track: Track, leads: Sequence[float]) -> Array:
+def _forecasts(case: Case, track: Track) -> Array:
     """As `_ForecastLog.issued`, for a whole record at once."""
+    scenario, leads = case.scenario, case.leads
     issued = np.full((track.time.size, len(leads), 6), np.nan)
     if scenario.forecaster.always:
         settings, period = scenario.forecaster, scenario.period
         fields = (track.remainder, track.remainder_rate, track.bias, track.frequency)
         known = settings.leads(period)
         weights = _at_leads(np.array(leads), known, np.eye(known.size)).T
-        for axis in np.flatnonzero(track.remainder.any(axis=0)):
+        for axis in np.flatnonzero(track.remainder.any(axis=0) & np.isin(AXES, case.forecast_axes)):
             series = (field[:, axis] for field in fields)
             issued[:, :, axis] = forecast_remainders(settings, period, *series) @ weights
     return issued
@@ -143,7 +143,7 @@ def _row(case: Case, table: Table, metrics: dict[str, Any], issued: Array) -> Ro
     row = _labels(case) | flattened({k: v for k, v in metrics.items() if k != "forecast_r2"})
     time = table["time"]
     settled = {name: values[time >= metrics["warmup_s"]] for name, values in table.items()}
-    for axis in excited_axes(settled):
+    for axis in (axis for axis in excited_axes(settled) if axis in case.forecast_axes):
         for index, lead in enumerate(case.leads):
             due = time + lead
             truth = np.interp(due, time, table[f"wave_force_{axis}"])

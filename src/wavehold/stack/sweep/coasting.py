@@ -13,9 +13,8 @@ import numpy as np
 from wavehold.craft.actuators import InputHistory
 from wavehold.craft.catalogue import craft_class
 from wavehold.records.timeseries import Table
-from wavehold.signals import AXES, SAME_INSTANT_S, Array, Motion, pose_difference, six
+from wavehold.signals import AXES, SAME_INSTANT_S, Array, pose_difference, six
 from wavehold.stack.scenario import Scenario
-from wavehold.stack.sensors import Sensors
 from wavehold.stack.vehicle_sensors import VehicleSensorSettings
 from wavehold.stack.world import DivergedError, World
 from wavehold.symbolic import Kernel
@@ -101,10 +100,15 @@ def _states(world: World, channels: Array, step: float) -> Array:
 
 
 def _measured(scenario: Scenario, motion: Array) -> Array:
-    sensors = Sensors(scenario.sensors, np.random.default_rng(scenario.simulation.seed).spawn(2)[1])
-    measured = np.empty_like(motion)
-    for row, true in zip(measured, motion, strict=True):
-        sample = sensors.motion(Motion(0.0, true[:6], true[6:]))
-        assert sample is not None
-        row[:6], row[6:] = sample.pose, sample.twist
+    """`Sensors.motion` for every row, with its random numbers drawn in the same order."""
+    sensors, rng = scenario.sensors, np.random.default_rng(scenario.simulation.seed).spawn(2)[1]
+    chance, normal = np.empty((len(motion), 2)), np.empty(motion.shape)
+    for row in range(len(motion)):
+        rng.random(out=chance[row])
+        rng.standard_normal(out=normal[row])
+    noise = np.r_[six(sensors.pose_noise, np.nan), six(sensors.twist_noise, np.nan)]
+    step = np.maximum(noise * sensors.resolution, 1e-12)
+    factor = np.where(chance[:, 1:] < sensors.outliers, 50, 1)
+    measured = np.round((motion + factor * noise * normal) / step) * step
+    measured[:, :6] = pose_difference(measured[:, :6], np.zeros(6))
     return measured

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -12,8 +12,9 @@ import numpy as np
 from wavehold import __version__
 from wavehold.errors import InputError
 from wavehold.records.sweep_report import Study
+from wavehold.signals import AXES, Axis
 from wavehold.stack.scenario import Scenario
-from wavehold.stack.sweep.sea_states import SeaState
+from wavehold.stack.sweep.sea_states import SeaState, adjusted
 
 _MOST_CASES = 1_000_000
 _HORIZON_SHARES = (0.025, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.75, 1.0)
@@ -21,7 +22,7 @@ _HORIZON_SHARES = (0.025, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.75, 1.0)
 
 @dataclass(frozen=True)
 class Case:
-    """One run. `id` is a digest of all that decides its result; forecasts are scored at `leads`."""
+    """One run. `id` is a digest of all that decides its result."""
 
     id: str
     settings: str
@@ -29,6 +30,7 @@ class Case:
     seed: int
     scenario: Scenario
     leads: tuple[float, ...]
+    forecast_axes: tuple[Axis, ...]
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,9 @@ class Plan:
     seas: tuple[SeaState, ...]
     seeds: tuple[int, ...]
     leads: tuple[float, ...] = ()
+    forecast_axes: tuple[Axis, ...] = AXES
     low_sea: float | None = None
+    changes: dict[str, dict[str, Any]] = field(default_factory=dict)  # that made each variant
 
     def __post_init__(self) -> None:
         for kind, names in (("sea", [sea.name for sea in self.seas]), ("seed", self.seeds)):
@@ -62,14 +66,15 @@ class Plan:
     @cached_property
     def cases(self) -> list[Case]:
         """In the order of the table: by sea, then seed, then settings."""
-        leads, cases = self.study.leads, []
+        scored, cases = (self.study.leads, self.forecast_axes), []
         digests = {name: _digest(name, each.values()) for name, each in self.variants.items()}
         for sea in self.seas:
-            common = _digest(__version__, vars(sea), leads)
+            common = _digest(__version__, vars(sea), *scored)
             for seed in self.seeds:
                 for name, scenario in self.variants.items():
-                    key = _digest(common, seed, digests[name])
-                    cases.append(Case(key, name, sea, seed, sea.fitted(scenario, seed), leads))
+                    fitted = adjusted(sea, self.changes.get(name, {})).fitted(scenario, seed)
+                    key = _digest(common, seed, digests[name], vars(fitted.sea))
+                    cases.append(Case(key, name, sea, seed, fitted, *scored))
         return cases
 
     @property

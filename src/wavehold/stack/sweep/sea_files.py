@@ -12,11 +12,15 @@ from wavehold.errors import InputError
 from wavehold.records.elevation import read_elevation
 from wavehold.records.tables import ReadOptions, holds_spectra, read_spectra
 from wavehold.settings import setting
+from wavehold.signals import six
 from wavehold.stack.scenario import Scenario
 from wavehold.stack.scenario_files import sea_values
-from wavehold.stack.sweep.sea_states import MeasuredSea, NamedSea, SeaState, SpectralSea
+from wavehold.stack.sea_source import make_sea
+from wavehold.stack.sweep.sea_states import MeasuredSea, NamedSea, OwnRecord, SeaState, SpectralSea
 
 Item = TypeVar("Item")
+
+_DESCRIBING_SAMPLES = 2048  # some 160 waves
 
 
 @dataclass(frozen=True)
@@ -56,9 +60,13 @@ def sea_states(
 
 def own_seas(scenario: Scenario) -> list[SeaState]:
     """The sea that a scenario names itself."""
-    if scenario.sea.kind == "record":
-        return sea_states(SeaSource(scenario.sea.file))
-    return [NamedSea(scenario.name, {})]
+    if scenario.sea.kind != "record":
+        return [NamedSea(scenario.name, {})]
+    waves = make_sea(scenario, np.random.default_rng(0)).at_craft
+    period = 0.5 / np.average(waves.omega, weights=np.abs(waves.amplitude) ** 2 + 1e-300)
+    times = np.arange(0.0, scenario.simulation.duration_s, period)[:_DESCRIBING_SAMPLES]
+    x, y = six(scenario.setpoint)[:2]
+    return [OwnRecord(Path(scenario.sea.file).name, waves.elevation(x, y, times), period)]
 
 
 def spread(items: Sequence[Item], count: int | None) -> list[Item]:

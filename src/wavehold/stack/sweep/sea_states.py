@@ -1,6 +1,7 @@
 """The seas of a sweep or a search. Each carries its own data, so a worker needs no files."""
 
 import zlib
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
@@ -73,7 +74,7 @@ class MeasuredSea:
         simulation = replace(scenario.simulation, seed=_own(seed, self.name), duration_s=duration)
         return replace(scenario, simulation=simulation)
 
-    def realised(self, scenario: Scenario) -> Sea:
+    def realised(self, scenario: Scenario) -> Sea | None:
         x, y = six(scenario.setpoint)[:2]
         used = self._first(scenario.simulation.duration_s + 60)  # keeps the cut out of the run
         where = (scenario.sea, scenario.site.depth_m, _sea_rng(scenario))
@@ -86,6 +87,17 @@ class MeasuredSea:
 
     def _first(self, duration: float) -> Array:
         return self.elevation[: max(round(duration / self.period), 16)]
+
+
+@dataclass(frozen=True)
+class OwnRecord(MeasuredSea):
+    """A record that the scenario's `sea` section reads itself; `elevation` only describes it."""
+
+    def fitted(self, scenario: Scenario, seed: int) -> Scenario:
+        return replace(scenario, simulation=replace(scenario.simulation, seed=seed))
+
+    def realised(self, scenario: Scenario) -> None:
+        return None
 
 
 @dataclass(frozen=True)
@@ -108,6 +120,13 @@ class SpectralSea:
 
     def statistics(self, scenario: Scenario) -> tuple[float, float, float]:
         return _statistics(self.omega, self.density)
+
+
+def adjusted(sea: SeaState, changes: Mapping[str, Any]) -> SeaState:
+    """A named sea under a user's changes to the `sea` section, which outrank its own values."""
+    if not isinstance(sea, NamedSea):
+        return sea
+    return replace(sea, values={**sea.values, **(changes.get("sea") or {})})
 
 
 def _own(seed: int, name: str) -> int:

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import product
+from functools import reduce
+from itertools import product, starmap
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from wavehold.errors import InputError, suggest
 from wavehold.records.tables import ReadOptions
 from wavehold.resources import config_dir
 from wavehold.settings import merge, setting
-from wavehold.stack.scenario import Scenario
+from wavehold.signals import AXES, Axis
 from wavehold.stack.scenario_files import load_scenario, read_settings, shipped_scenarios
 from wavehold.stack.sweep.plan import Plan
 from wavehold.stack.sweep.sea_files import SeaSource, own_seas, sea_states, spread
@@ -27,6 +28,7 @@ class _Listed:
     sample: int | None = setting(None, "Keep this many of the seas, evenly spread.", at_least=1)
     seeds: tuple[int, ...] = setting((), "Unset for the scenario's own seed.", at_least=0)
     leads_s: tuple[float, ...] = setting((), "Where forecasts are scored.", "s", above=0.0)
+    forecast_axes: tuple[Axis, ...] = setting(AXES, "Along which they are; fewer run faster.")
     low_sea_m: float | None = setting(None, "Sum up seas below this Hs apart.", "m", above=0.0)
 
 
@@ -37,6 +39,7 @@ class Recipe:
     name: str
     values: dict[str, Any]
     folder: Path = field(default_factory=Path)
+    overrides: dict[str, Any] = field(default_factory=dict)  # settings given on the command line
 
     def plan(self, only: Sequence[str] = (), options: ReadOptions | None = None) -> Plan:
         """Read the seas and check every setting. `only` keeps some of the named `settings`."""
@@ -44,38 +47,44 @@ class Recipe:
         if isinstance(seas := values.get("seas"), list):
             values["seas"] = [{"file": sea} if isinstance(sea, str) else sea for sea in seas]
         listed = settings.parse(_Listed, values)
-        variants = self._variants(listed.scenario, only)
+        changes = self._variants(only)
+        variants = {
+            name: load_scenario(str(each.pop("scenario", listed.scenario)), each)
+            for name, each in changes.items()
+        }
         first = next(iter(variants.values()))
         states = [sea for each in listed.seas for sea in sea_states(each, self.folder, options)]
         states = spread(states or own_seas(first), listed.sample)
         seeds = listed.seeds or (first.simulation.seed,)
-        return Plan(self.name, variants, tuple(states), seeds, listed.leads_s, listed.low_sea_m)
+        scoring = (listed.leads_s, listed.forecast_axes, listed.low_sea_m)
+        return Plan(self.name, variants, tuple(states), seeds, *scoring, changes)
 
     def section(self, key: str) -> dict[str, Any]:
         return _mapping(self.values.get(key), key)
 
-    def _variants(self, scenario: str, only: Sequence[str]) -> dict[str, Scenario]:
+    def _variants(self, only: Sequence[str]) -> dict[str, dict[str, Any]]:
+        """The changes that make each variant: `set`, its own, the `overrides`, then `vary`."""
         named = {str(name): changes for name, changes in self.section("settings").items()}
         for name in only:
             if name not in named:
                 raise InputError(f"the sweep has no settings '{name}'; {suggest(name, named)}")
-        axes = []
-        for key, choices in self.section("vary").items():
+        variants: dict[str, dict[str, Any]] = {}
+        for name, point in product(only or named or [""], self._grid()):
+            label = ", ".join(filter(None, [name, *starmap(_label, point.items())])) or "default"
+            if label in variants:
+                raise InputError(f"the settings '{label}' are given twice; remove one")
+            own = _mapping(named.get(name), f"settings.{name}")
+            variants[label] = reduce(merge, [self.section("set"), own, self.overrides, point], {})
+        return variants
+
+    def _grid(self) -> list[dict[str, Any]]:
+        vary = {str(key): choices for key, choices in self.section("vary").items()}
+        for key, choices in vary.items():
             if not (isinstance(choices, list) and choices):
                 raise InputError(f"vary.{key} needs a list of values in [brackets]")
             if key == "simulation.seed":
                 raise InputError("simulation.seed cannot be varied; list it under seeds, or --seed")
-            axes.append([(str(key), choice) for choice in choices])
-        variants: dict[str, Scenario] = {}
-        for name, *point in product(only or named or [""], *axes):
-            own = _mapping(named.get(name), f"settings.{name}")
-            source = own.pop("scenario", scenario)
-            changes = merge(merge(merge({}, own), self.section("set")), dict(point))
-            label = ", ".join(filter(None, [name, *(_label(*pair) for pair in point)])) or "default"
-            if label in variants:
-                raise InputError(f"the settings '{label}' are given twice; remove one")
-            variants[label] = load_scenario(source, changes)
-        return variants
+        return [dict(zip(vary, point, strict=True)) for point in product(*vary.values())]
 
 
 def shipped_sweeps() -> list[str]:
