@@ -10,6 +10,7 @@ from wavehold.waves.reconstruction import Fit
 from wavehold.waves.window import Hypothesis
 
 _MEMORY = 0.92  # for each visit to a parameter
+_NONLINEAR_TURNS = ("drift", "drift", "choppiness")
 _RIVAL_TURNS = np.radians([180, 60, -60, 120, -120])
 _RIVAL_SPREAD = 0.5
 _ANOTHER_SEA = np.log([1.25, 3.0])  # a change of period, or of height, that starts learning anew
@@ -60,8 +61,11 @@ class Calibration:
         self._visits = dict.fromkeys([*_RANGES, "rival"], 0)
         self._curvature = dict.fromkeys(_RANGES, 0.0)
 
-    def improve(self, fit: Fit, free: Sequence[str]) -> None:
-        """Visit the next of the `free` parameters, given the fit of the present hypothesis."""
+    def improve(self, fit: Fit, free: Sequence[str], nonlinear: bool) -> None:
+        """Visit the next of the `free` parameters, given the fit of the present hypothesis.
+
+        The `nonlinear` ones take turns of their own, so they never slow the learning of the rest.
+        """
         sea = np.log([fit.window.spectrum.period, fit.window.size])
         if (np.abs(sea - self._sea) > _ANOTHER_SEA).any():
             self._sea, steps = sea, self.steps
@@ -69,7 +73,12 @@ class Calibration:
             self.steps = steps % len(free)  # keep the turn, in case the sea goes on changing
         turns = [*free, "rival"] if "heading" in free else free
         name = turns[self.steps % len(turns)]
+        if nonlinear and self.steps % 2 == 0:
+            self._visit(fit, _NONLINEAR_TURNS[self.steps // 2 % len(_NONLINEAR_TURNS)])
         self.steps += 1
+        self._visit(fit, name)
+
+    def _visit(self, fit: Fit, name: str) -> None:
         self._visits[name] += 1
         if name == "rival":
             self._challenge(fit)

@@ -111,7 +111,8 @@ class Predictor:
         if "decay" in free:
             self._try_on_a_gauge(self.fit, now - previous.window.now if previous else math.inf)
         if self._calibration.steps < _EAGER_STEPS or now - self._calibrated >= spectrum.period / 2:
-            self._calibration.improve(self.fit, free)
+            nonlinear = self._model == "auto" and "decay" in free
+            self._calibration.improve(self.fit, free, nonlinear)
             self._calibrated = now
         return self.fit
 
@@ -132,15 +133,10 @@ class Predictor:
         calibration, free = self._calibration, ["noise"]
         if wide > 0.25:
             free = ["noise", "decay", "mismatch"]
-            if self._model == "auto":
-                free = ["drift", "noise", "decay", "drift", "choppiness", "mismatch"]
         if narrow > 0.2 and self._spread is None:
             if not calibration.hypothesis.spread:
                 calibration.hypothesis = replace(calibration.hypothesis, spread=_FIRST_SPREAD)
-            # The directions matter most, so they keep their share of a longer round.
-            free = ["heading", "spread", *free[:3]] + (
-                ["heading", "spread", *free[3:]] if free[3:] else []
-            )
+            free = ["heading", "spread", *free]
         return free
 
     def _try_on_a_gauge(self, fit: Fit, elapsed: float) -> None:
