@@ -1,0 +1,16 @@
+# The manoeuvre of barge-identify, on hardware under the supervisor: see docs/identify.md.
+# Every figure here is assumed.
+version: 1
+extends: barge-hardware
+
+controller: pd
+sea: {height_m: 0.0, nonlinear: false, components: 10}  # of a rehearsal
+
+excitation:
+  duration_s: 120
+  push: {roll: 1.6}  # 0.09 m of the rack
+  push_band_hz: [0.5, 2.4]
+  max_departure: {roll: 0.15}
+  max_effort: {roll: 2.0}
+
+pd: {kp: {roll: 0.0}, kd: {roll: 0.0}}  # the hull rights itself

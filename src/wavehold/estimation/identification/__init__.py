@@ -1,0 +1,1 @@
+"""Fits a craft's parameters to a recorded run. See docs/identify.md."""
