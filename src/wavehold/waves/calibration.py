@@ -14,6 +14,7 @@ _NONLINEAR_TURNS = ("drift", "drift", "choppiness")
 _RIVAL_TURNS = np.radians([180, 60, -60, 120, -120])
 _RIVAL_SPREAD = 0.5
 _ANOTHER_SEA = np.log([1.25, 3.0])  # a change of period, or of height, that starts learning anew
+_LONG_CRESTED = 0.1  # rad of spread
 _DECISIVE = 5.0  # in log evidence
 
 
@@ -82,6 +83,10 @@ class Calibration:
         self._visits[name] += 1
         if name == "rival":
             self._challenge(fit)
+            return
+        if name == "choppiness" and self.hypothesis.spread > _LONG_CRESTED:
+            # Among short crests, the displacement is known too poorly away from the gauges.
+            self.hypothesis = replace(self.hypothesis, choppiness=0.0)
             return
         limits, value = _RANGES[name], getattr(self.hypothesis, name)
         if limits.nearest and fit.hypothesis.grouping:

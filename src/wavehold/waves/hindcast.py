@@ -55,7 +55,7 @@ def hindcast(
         skills = fit.expected_skill(np.add.outer(period * _INTERVALS, leads).ravel())
         skills = skills.reshape(-1, len(leads))
         stale = (skills[0] - skills).max(axis=1) > _TOLERATED_LOSS
-        due = max(due, now + period * _INTERVALS[max(np.argmax([*stale, True]) - 1, 1)])
+        due = max(due, now + period * _INTERVALS[max(int(np.argmax([*stale, True])) - 1, 1)])
         for row, lead in enumerate(leads):
             # The next fit overwrites the end of this stretch, unless a gap delays it.
             span = np.array([now, due + period / 2]) + lead - SAME_INSTANT_S

@@ -55,6 +55,9 @@ class PreviewerSettings:
 class Previewer:
     """Fits the recent gauge record and carries it forward to a target at the setpoint."""
 
+    _previous: Preview | None
+    _latest: float
+
     def __init__(
         self, settings: PreviewerSettings, depth: float, pose: Array, target: Target
     ) -> None:
@@ -110,7 +113,7 @@ class Previewer:
             settings.spread_rad,
             settings.window_s,
         )
-        self._previous: Preview | None = None
+        self._previous = None
         self._latest = -math.inf
         self._valid = (0.0, 0.0)
 

@@ -102,7 +102,8 @@ class Window:
             return np.zeros_like(self.places), 0.0
         centre = self.places.mean(axis=0)
         waves = self.previous.carriers(self.target + centre)
-        start = waves.phasors(*(self.target + centre), self.now)
+        x, y = self.target + centre
+        start = waves.phasors(x, y, self.now)
         phase = (self.places - centre) @ (waves.wavenumber * choppy.directions(waves))
         phase = (phase - np.outer(self.times, waves.omega) + np.angle(start)).astype(np.float32)
         lateral = 1j * np.abs(start).astype(np.float32) * np.sin(phase)
@@ -127,7 +128,7 @@ class Window:
         waves = self.previous.waves(midway)
         weights = waves.wavenumber**0.75
         passing = self.now + arrivals - distances.mean() / 2 * slowness
-        envelope = np.abs(waves.phasors(*midway, passing) @ weights) ** 2
+        envelope = np.abs(waves.phasors(midway[0], midway[1], passing) @ weights) ** 2
         excess = envelope / np.sum(np.abs(self.previous.prior.amplitude * weights) ** 2) - 1
         excess[[0, 1, 2, 3, -4, -3, -2, -1]] = 0.0  # no gauge has seen these groups
         total = (np.cumsum(excess) - excess / 2) * period / 4

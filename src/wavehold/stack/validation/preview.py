@@ -110,7 +110,7 @@ def findings(data: Path) -> Iterator[Finding]:
         "Random waves (Hs 0.065 m, Tp 1 s) on a 1:20 slope, measured by Mase and Kirby (1992); "
         "GitHub Funwave/FUNWAVE-TVD. Gauges are named by their depth in mm. The previewer assumes "
         "a flat bed, and is given the mean of the depths at the first gauge and the target. Scored "
-        "from 40 to 240 s.",
+        "from 40 to 240 s. This record was in view while the method was designed.",
         header,
         rows,
     )
@@ -124,7 +124,8 @@ def findings(data: Path) -> Iterator[Finding]:
         "University of Washington; GitHub mbari-org/TheNextWave. Each is predicted from the other "
         "three, at its latest known place, and scored after the first 120 s. The previewer finds "
         f"the heading and spread itself; the depth is assumed to be {_SWIFT_DEPTH_M:g} m. The "
-        "waves come from the west, so only SWIFT 24 and 25 have buoys well upstream.",
+        "waves come from the west, so only SWIFT 24 and 25 have buoys well upstream. "
+        "This record was in view while the method was designed.",
         ("Predicted", "Model", "R² at 2 s", "R² at 5 s"),
         rows,
     )
