@@ -81,7 +81,7 @@ def _list_topics(bag: Bag, namespace: str) -> None:
     def use(name: str, kind: str) -> str:
         if name in bag.undecodable:
             return f"skipped: {bag.undecodable[name]}"
-        if name in own:
+        if name in own and ODOM in own.values():
             return f"read as {own[name].name}"
         if kind.startswith(("std_msgs/msg/Float", "std_msgs/msg/Int", "std_msgs/msg/UInt")):
             return "--gauge or --command"

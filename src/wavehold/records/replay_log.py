@@ -38,6 +38,7 @@ class ReplayLog(RunLog):
     ) -> None:
         super().__init__(craft.axes, lead)
         self.actuators, self.start = craft.actuators, math.nan
+        self.drove = False  # whether the new supervisor ever let commands pass
         self.statuses: dict[str, Status] = {}  # the latest of each stage
         self._setpoint, self._period, self._spool = setpoint, period, spool
         self._ahead = PreviewFeed(len(craft.wave_channels) + 1, lead)  # the last is the elevation
@@ -61,8 +62,9 @@ class ReplayLog(RunLog):
             self._enter(signal.time, (("gauge_elevation", z) for z in signal.points[near, 2][:1]))
         elif topic == topics.SETPOINT and np.isfinite(signal.pose).all():
             self._setpoint = signal.pose
-            self._note("setpoint", ", ".join(f"{AXES[i]} {signal.pose[i]:.3g}" for i in self._axes))
+            self._note("setpoint", ", ".join(f"{AXES[i]} {signal.pose[i]:.3f}" for i in self._axes))
         elif topic in (topics.RECORDED, topics.SUPERVISION):
+            self.drove |= topic == topics.SUPERVISION and signal.driving
             source = "recorded supervisor" if topic == topics.RECORDED else "new supervisor"
             self._note(source, f"{signal.mode}: {signal.reason}" if signal.reason else signal.mode)
         elif topic == topics.DIAGNOSTICS:

@@ -102,4 +102,4 @@ def _skill(table: Columns, settled: Array) -> dict[str, Any]:
 
 def _rms_by_axis(table: Columns, settled: Array, prefix: str) -> dict[str, float]:
     columns = ((a, table[f"{prefix}_{a}"][settled]) for a in AXES if f"{prefix}_{a}" in table)
-    return {axis: rms(column) for axis, column in columns if np.isfinite(column).any()}
+    return {axis: rms(c[known]) for axis, c in columns if (known := np.isfinite(c)).any()}

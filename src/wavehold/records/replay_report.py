@@ -81,8 +81,8 @@ def _add_skill(page: Page, table: Columns, metrics: dict[str, Any], lead: float)
     page.heading(
         "Skill",
         f"{_REFERENCES[reference]} The forecast and the previewed elevation were made {lead:g} s "
-        f"earlier. The first {metrics['warmup_s']:g} s are left out. Innovations near 1 mean that "
-        "the filter's noise settings fit the data.",
+        f"earlier. The first {metrics['warmup_s']:.0f} s are left out. Innovations near 1 mean "
+        "that the filter's noise settings fit the data.",
     )
     page.table(*skill_table(metrics))
     panels = {}

@@ -60,6 +60,8 @@ def replay(
             _play(OpenLoop(scenario, [log.add, writer.add]), source, log, writer, progress)
         log.tabulate(table := Spool(columns))
         _check_motion(scenario, source, table)
+        if not log.drove:
+            source.bag.warn("it never drove, so new commands are neutral; see the command_ columns")
         metrics = {
             "scenario": scenario.name,
             "controller": scenario.controller,

@@ -40,9 +40,11 @@ class Source:
             bag.warn("it holds no commands, so any thrust counts as wave force; see --command")
         elif topics.COMMAND not in mapped:
             self._check_craft(scenario)
-        needed = topics.GAUGES if previews_itself(scenario) else topics.PREVIEW
-        if scenario.controller == "mpc" and needed not in self.played:
-            bag.warn(f"no {needed.name} is played, so mpc runs without a preview; see --gauge")
+        if previews_itself(scenario) and topics.GAUGES not in present:
+            bag.warn("it holds no gauges, so mpc runs without a preview; see --gauge")
+        known = scenario.controller == "mpc" and scenario.simulation.known_sea
+        if known and topics.PREVIEW not in present:
+            bag.warn("it holds no preview of the known sea; only a run with mpc records that")
 
     def arrivals(self, also: Iterable[Topic] = ()) -> Iterator[Arrival]:
         """The messages that are played, and those on some other topics, in causal order."""
