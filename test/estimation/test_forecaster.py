@@ -93,3 +93,12 @@ def test_whole_records_give_the_stage_s_numbers():
     assert_allclose(
         forecast_remainders(settings, 0.5, *fields), stepped.transpose(2, 0, 1), atol=1e-6
     )
+
+
+def test_any_pattern_of_gaps_from_the_start_gives_finite_forecasts():
+    rng = np.random.default_rng(0)
+    for _ in range(12):
+        stage = Forecaster(ForecasterSettings(), 0.05)
+        steps = rng.choice([1, 2, 9, 30, 200], 40, p=[0.6, 0.1, 0.15, 0.1, 0.05])
+        for time in 0.05 * np.cumsum(steps):
+            assert np.isfinite(stage.on_estimate(estimate(time)).force).all()

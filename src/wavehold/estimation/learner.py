@@ -67,7 +67,7 @@ class Learner:
         if real[-fresh:].any() and self.model.learn(past, real, fresh):
             self.weights, self.level = self._filter(past), self.model.level
         recent = slice(-max(2 * self.model.span, 64), None)
-        if (errors := lesson.surprise[recent][real[recent]]).size >= 24:
+        if (errors := lesson.surprise[-real.size :][recent][real[recent]]).size >= 24:
             # A fault smaller than the signal costs less than doubting a sharp crest would.
             usual = np.sqrt(errors @ errors / errors.size)
             self.gate = max(_SPIKE_DEVIATIONS * usual, past[recent].std()) or np.inf
