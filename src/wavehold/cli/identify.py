@@ -59,7 +59,7 @@ def run(arguments: Namespace) -> None:
 
     name = arguments.bag.resolve().name
     note = " ".join([f"computed: wavehold identify {name}.", *result.warnings])
-    changes = files.settings_changes(load_scenario(source), given, result)
+    changes = files.settings_changes(source, given, result)
     write_tuned(scenario_file, source, changes, note)
     files.write_numbers(numbers_file, result)
     report.write_identification_report(report_file, name, result)

@@ -20,6 +20,7 @@ from wavehold.records.tables import Record
 from wavehold.records.topics import Topic
 from wavehold.signals import AXES, Array
 from wavehold.stack.scenario import Scenario
+from wavehold.stack.scenario_files import load_scenario
 
 IDENTIFICATION_VERSION = 1
 TOPICS = (topics.ODOM, topics.COMMAND, topics.SUPERVISION, topics.GAUGES)
@@ -101,18 +102,19 @@ def run_of_table(record: Record, craft: Craft, columns: Mapping[str, str]) -> Ru
 
 
 def settings_changes(
-    original: Scenario, given: Mapping[str, Any], result: Identification
+    source: str, given: Mapping[str, Any], result: Identification
 ) -> dict[str, Any]:
-    """What a file must lay over `original`: the `given` changes, and the identified craft.
+    """What a file must lay over the scenario `source`: the `given` changes, and the new craft.
 
     `plant` lists only differences from `craft`, so the simulated plant is pinned where it would
     follow. The manoeuvre is switched off.
     """
-    changes = settings.merge(given, {"craft": result.changes})
-    plant = original.changed({"plant": given.get("plant") or {}}).plant
-    pins = {key: settings.plain(getattr(plant, key)) for key in changes["craft"]}
-    changes = settings.merge(changes, {"plant": pins})
-    if original.changed(given).excitation.duration_s:
+    used = load_scenario(source, given)
+    changes = settings.merge(_as_loaded(given, settings.plain(used)), {"craft": result.changes})
+    changes["craft"] = _rounded(changes["craft"])
+    plant = settings.plain(load_scenario(source, {"plant": given.get("plant") or {}}).plant)
+    changes = settings.merge(changes, {"plant": {key: plant[key] for key in changes["craft"]}})
+    if used.excitation.duration_s:
         changes = settings.merge(changes, {"excitation.duration_s": 0})
     return {key: value for key, value in changes.items() if value != {}}
 
@@ -129,6 +131,21 @@ def write_numbers(path: Path, result: Identification) -> None:
         "notes": result.notes,
     }
     path.write_text(json.dumps(numbers, indent=2) + "\n", encoding="utf-8")
+
+
+def _as_loaded(given: Any, loaded: Any) -> Any:
+    """With paths made absolute, since the new file lies in another folder."""
+    if isinstance(given, Mapping):
+        return {key: _as_loaded(value, loaded.get(key)) for key, value in given.items()}
+    return loaded if isinstance(given, str) else given
+
+
+def _rounded(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _rounded(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_rounded(item) for item in value]
+    return float(f"{value:.6g}") if isinstance(value, float) else value
 
 
 def _in_order(rows: Array) -> tuple[Array, Array]:

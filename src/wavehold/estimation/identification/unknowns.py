@@ -17,7 +17,7 @@ from wavehold.waves.seas import Site
 
 _TIMING_S = 0.05
 _SHORTEST_LAG_S = 0.02  # a shorter one is a delay to any sensor, and slow to integrate
-_SETTINGS = {
+_SETTINGS: dict[str, tuple[str, ...]] = {
     "barge": (
         *("mass_scale", "damping_scale", "roll_drag", "heave_drag", "roll_stiffness_scale"),
         *("rack.height_m", "rack.lag_s", "rack.delay_s", "rack.deadband_m"),
