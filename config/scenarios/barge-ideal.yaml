@@ -35,6 +35,6 @@ mpc:
   pose_scale: {roll: 0.2236}
   slew_scale: {roll: 4387.0}
 
-pd:
-  kp: {roll: 0.0}
-  kd: {roll: 5.0}
+pd:  # assumed, and not optimised: the study has no PD
+  kp: {roll: 30.0}
+  kd: {roll: 8.0}

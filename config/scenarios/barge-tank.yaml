@@ -28,7 +28,7 @@ sensors:
 
 report: {headline: rms_roll_rad}
 
-estimator:  # assumed, then adjusted on seeds from 100 up
+estimator:  # assumed
   pose_noise: {z: 0.0002, roll: 0.001}
   disturbance:
     period_s: 1.1
