@@ -10,7 +10,13 @@ from typing import get_args
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from wavehold.cli.preview import _make_room, _outputs, _scored_span, _shown
+from wavehold.cli.prediction_flags import (
+    add_prediction_flags,
+    make_room,
+    output_paths,
+    scored_span,
+    shown_score,
+)
 from wavehold.cli.table_flags import add_table_flags, record_from
 from wavehold.cli.terminal import print_table, progress
 from wavehold.errors import InputError
@@ -27,15 +33,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", type=Path, help="the record")
     add("--column", metavar="COLUMN", required=True, help="a header name, or a number from 1")
-    add("--lead", metavar="S", type=float, required=True, help="seconds ahead")
-    add("--out", metavar="CSV", type=Path, required=True, help="a plot goes beside it, as PNG")
+    add_prediction_flags(parser)
     add("--method", choices=get_args(Method), default="adaptive", help="default: adaptive")
     add(
         "--between-samples",
         action="store_true",
         help="put each row exactly one lead after a sample, not at the file's own times",
     )
-    add("--score", metavar="FROM:TO", default=":", help="seconds from the start to score")
     add_table_flags(parser)
 
 
@@ -44,8 +48,8 @@ def run(arguments: Namespace) -> None:
 
     if not 0 <= (lead := arguments.lead) < math.inf:
         raise InputError(f"--lead is {lead:g}; give the seconds ahead, 0 or more")
-    first, last = _scored_span(arguments.score)
-    outputs = _outputs(arguments)
+    first, last = scored_span(arguments.score)
+    outputs = output_paths(arguments)
     record = record_from(arguments)
     column = record.column(arguments.column)
     if column.number in record.clock_numbers:
@@ -71,15 +75,15 @@ def run(arguments: Namespace) -> None:
 
     truth = np.interp(wanted, time, values, right=np.nan)
     span = "{:.0f} to {:.0f} s".format(*wanted[scored][[0, -1]])
-    score = _shown(r_squared(truth[scored], result.prediction[scored]))
+    score = shown_score(r_squared(truth[scored], result.prediction[scored]))
     held = values[np.searchsorted(time, wanted[scored] - lead + SAME_INSTANT_S, side="right") - 1]
     summary = [
         (f"R², {span}", score),
-        ("R² of holding the last value", _shown(r_squared(truth[scored], held))),
+        ("R² of holding the last value", shown_score(r_squared(truth[scored], held))),
         ("samples missing", str(np.count_nonzero(~np.isfinite(values)))),
         ("spikes set aside", str(result.spikes)),
     ]
-    _make_room(outputs)
+    make_room(outputs)
     made = np.isfinite(result.prediction)
     write_csv(
         outputs[0], {"time": record.time[0] + wanted[made], "prediction": result.prediction[made]}

@@ -1,6 +1,5 @@
 """`wavehold preview`: the wave at a point, predicted from upstream gauges in a file."""
 
-import itertools
 import math
 import sys
 from argparse import ArgumentParser, Namespace
@@ -10,6 +9,13 @@ from typing import get_args
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from wavehold.cli.prediction_flags import (
+    add_prediction_flags,
+    make_room,
+    output_paths,
+    scored_span,
+    shown_score,
+)
 from wavehold.cli.table_flags import add_table_flags, record_from
 from wavehold.cli.terminal import print_table, progress
 from wavehold.errors import InputError
@@ -38,8 +44,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add("--at", metavar="X[,Y]", required=True, help="the place to predict, in m")
     add("--depth", metavar="D", type=float, required=True, help="still-water depth in m")
-    add("--lead", metavar="S", type=float, required=True, help="seconds ahead")
-    add("--out", metavar="CSV", type=Path, required=True, help="a plot goes beside it, as PNG")
+    add_prediction_flags(parser)
     add("--model", choices=get_args(Model), default="auto", help="wave model (default: auto)")
     add(
         "--heading",
@@ -48,7 +53,6 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="direction of travel from +x towards +y (default: towards the target)",
     )
     add("--truth", metavar="COLUMN", help="the wave measured at the target; used only to score")
-    add("--score", metavar="FROM:TO", default=":", help="seconds from the start to score")
     add_table_flags(parser)
 
 
@@ -56,8 +60,8 @@ def run(arguments: Namespace) -> None:
     from wavehold.records.preview_plot import write_preview_plot  # matplotlib is slow to import
 
     keys, places, target = _geometry(arguments)
-    first, last = _scored_span(arguments.score)
-    outputs = _outputs(arguments)
+    first, last = scored_span(arguments.score)
+    outputs = output_paths(arguments)
     record = record_from(arguments)
     named = [*keys, arguments.truth] if arguments.truth else keys
     values, unit = _in_one_unit(_columns(record, named), record, arguments)
@@ -97,9 +101,9 @@ def run(arguments: Namespace) -> None:
         truth -= np.nanmean(truth[scored] if np.isfinite(truth[scored]).any() else values[:, -1])
         score = r_squared(truth[scored], prediction[scored])
         start, end = wanted[scored][[0, -1]]
-        summary.append((f"R² against the truth, {start:.0f} to {end:.0f} s", _shown(score)))
+        summary.append((f"R² against the truth, {start:.0f} to {end:.0f} s", shown_score(score)))
 
-    _make_room(outputs)
+    make_room(outputs)
     write_csv(outputs[0], {"time": record.time[0] + wanted, "prediction": prediction})
     title = f"{record.path.name}: {lead:g} s ahead. {': '.join(summary[-1])}"
     write_preview_plot(outputs[1], title, unit, wanted, prediction, result.expected[0], truth)
@@ -152,14 +156,6 @@ def _heading(degrees: float | None, places: Array, target: Array) -> float:
     return math.atan2(north, east)
 
 
-def _scored_span(text: str) -> tuple[float | None, float]:
-    try:
-        first, last = (float(part) if part else None for part in text.split(":"))
-    except ValueError:
-        raise InputError(f"--score is '{text}'; give FROM:TO in seconds, such as 40:240") from None
-    return first, math.inf if last is None else last
-
-
 def _columns(record: Record, keys: list[str]) -> list[Column]:
     columns = [record.column(key) for key in keys]
     numbers = [column.number for column in columns]
@@ -189,34 +185,3 @@ def _in_one_unit(columns: list[Column], record: Record, arguments: Namespace) ->
             )
         values.append(column.values * (-scale if column.positive_down else scale))
     return np.column_stack(values), units[0]
-
-
-def _outputs(arguments: Namespace) -> tuple[Path, Path]:
-    table: Path = arguments.out
-    if table.is_dir() or table.suffix.lower() == ".png":
-        raise InputError(f"--out is {table}; name a CSV file, such as prediction.csv")
-    outputs = (table, table.with_suffix(".png"))
-    inputs = [Path(name) for name in (arguments.file, arguments.time_file) if name]
-    for path, source in itertools.product(outputs, inputs):
-        if path.exists() and source.exists() and path.samefile(source):
-            raise InputError(f"--out would overwrite the input {source}; choose another name")
-    if table.exists() and not table.is_file():
-        raise InputError(f"--out is {table}, which is not a plain file; name a CSV file")
-    return outputs
-
-
-def _make_room(outputs: tuple[Path, Path]) -> None:
-    """Keep earlier results, under the next free number."""
-    try:
-        outputs[0].parent.mkdir(parents=True, exist_ok=True)
-        for path in (path for path in outputs if path.is_file() and path.stat().st_size):
-            names = (path.with_name(f"{path.name}.~{n}~") for n in itertools.count(1))
-            kept = path.rename(next(name for name in names if not name.exists()))
-            print(f"The earlier {path.name} is kept as {kept.name}", file=sys.stderr)
-        outputs[0].touch()
-    except OSError as error:
-        raise InputError(f"cannot write {outputs[0]}: {error.strerror}; choose another") from error
-
-
-def _shown(score: float | None) -> str:
-    return "none: it is flat or missing" if score is None else f"{score:.3f}"

@@ -22,6 +22,7 @@ from wavehold.estimation.seastate.stage import SeaStateSettings
 from wavehold.links.ardusub.settings import ArduSubSettings
 from wavehold.links.daq_settings import DaqSettings
 from wavehold.links.servo.settings import ServoSettings
+from wavehold.records.tables import ReadOptions
 from wavehold.settings import setting
 from wavehold.signals import PerAxis
 from wavehold.stack.sensors import SensorSettings
@@ -68,6 +69,7 @@ class Scenario:
     plant: object = None
     site: Site = field(default_factory=Site)
     sea: SeaSettings = field(default_factory=SeaSettings)
+    reading: ReadOptions = field(default_factory=ReadOptions)
     sea_change: SeaChange = field(default_factory=SeaChange)
     sensors: SensorSettings = field(default_factory=SensorSettings)
     simulation: SimulationSettings = field(default_factory=SimulationSettings)

@@ -1,7 +1,9 @@
 """Makes the sea that a scenario describes."""
 
+import json
 import re
 from collections.abc import Callable
+from dataclasses import fields, replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -11,6 +13,7 @@ from scipy.interpolate import CubicSpline
 from wavehold.errors import InputError
 from wavehold.records.elevation import read_elevation
 from wavehold.records.tables import ReadOptions, read_record
+from wavehold.settings import parse, plain
 from wavehold.signals import Array, six
 from wavehold.stack.scenario import Scenario
 from wavehold.waves.components import Components
@@ -55,8 +58,9 @@ def _measured(scenario: Scenario, rng: np.random.Generator) -> Sea:
             f"{len(places)}; give a column for each gauge"
         )
     path = Path(sea.file)
+    changed = path.stat().st_mtime_ns if path.is_file() else 0
     try:
-        elevation, period, gauges = _read(sea, path.stat().st_mtime_ns if path.is_file() else 0)
+        elevation, period, gauges = _read(sea, json.dumps(plain(scenario.reading)), changed)
     except InputError as error:
         raise InputError(_in_terms_of_settings(str(error))) from error
     elevation = elevation[round(sea.start_s / period) :]
@@ -78,18 +82,22 @@ def _measured(scenario: Scenario, rng: np.random.Generator) -> Sea:
 
 
 @lru_cache(maxsize=2)
-def _read(sea: SeaSettings, changed: int) -> tuple[Array, float, Callable[[float], Array] | None]:
+def _read(
+    sea: SeaSettings, reading: str, changed: int
+) -> tuple[Array, float, Callable[[float], Array] | None]:
     """The craft's elevation, its sample period, and the gauges against time.
 
-    The time when the file was `changed` only keeps the cache honest.
+    For the cache's sake `reading` is that section as JSON, and `changed` is the file's date.
     """
     path, column = Path(sea.file), str(sea.column)
     if sea.gauge_slopes and len(sea.gauge_slopes) != len(sea.gauge_columns):
         raise InputError("sea.gauge_slopes and sea.gauge_columns differ in length; give one each")
     slopes: dict[str | int, float] = {} if sea.slope is None else {column or "*": sea.slope}
     slopes.update(zip(map(str, sea.gauge_columns), sea.gauge_slopes, strict=False))
-    options = ReadOptions(
-        rate=sea.rate_hz, slopes=slopes, units={"*": sea.unit} if sea.unit else {}
+    options = parse(ReadOptions, json.loads(reading))
+    units = options.units | ({"*": sea.unit} if sea.unit else {})
+    options = replace(
+        options, rate=sea.rate_hz or options.rate, slopes=options.slopes | slopes, units=units
     )
     elevation, period = read_elevation(path, options, column or None)
     if not sea.gauge_columns:
@@ -113,6 +121,10 @@ def _read(sea: SeaSettings, changed: int) -> tuple[Array, float, Callable[[float
 def _in_terms_of_settings(message: str) -> str:
     """The reader names the flags of the commands that read files; a scenario has settings."""
     flags = rf"--({'|'.join(_SETTING_OF_FLAG)})\b(?: (?:\d+=)(\w+))?"
-    return re.sub(
+    message = re.sub(
         flags, lambda m: f"--set sea.{_SETTING_OF_FLAG[m[1]]}={m[2] or m[1].upper()}", message
     )
+    for option in fields(ReadOptions):
+        flag = option.name.replace("_", "-").replace("fills", "fill")
+        message = re.sub(rf"--{flag}(?![\w-])", f"the setting reading.{option.name}", message)
+    return message

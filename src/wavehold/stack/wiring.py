@@ -102,7 +102,7 @@ SIMULATOR = Wiring(
     World,
     {topics.COMMAND: "on_command", topics.SETPOINT: "on_setpoint"},
     (topics.TRUTH, topics.ACTUATORS, topics.GAUGES, topics.PREVIEW, topics.IMU, topics.ODOM),
-    ("plant", "sea", "sea_change", "sensors", "simulation"),
+    ("plant", "sea", "reading", "sea_change", "sensors", "simulation"),
 )
 
 SUPERVISOR = Wiring(

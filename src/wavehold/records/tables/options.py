@@ -12,7 +12,7 @@ from wavehold.settings import setting
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """How to read a file, as flags or as a section of settings. What is left empty is found.
+    """How to read a file: flags, or settings for a measured sea. What is left empty is found.
 
     Columns are given by header name, or by number from 1. In `slopes` and `units` the key "*"
     stands for every column but the time.
