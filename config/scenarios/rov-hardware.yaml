@@ -20,5 +20,11 @@ supervisor:  # assumed
   max_jump_m: 0.2
   max_jump_rad: 0.5
   max_mismatch_m: 0.3
+  max_latency_s: 0.06
   frozen_s: 0.3
   lost_s: 0.5
+
+# computed: wavehold tune rov-hardware --sea js02 --duration 60, on kp and kd in x and z
+pd:
+  kp: {x: 21.61, z: 59.3}
+  kd: {x: 230.0, z: 280.0}

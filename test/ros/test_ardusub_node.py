@@ -29,6 +29,7 @@ pytestmark = pytest.mark.ros
 PATIENT = {
     "controller": "pd",
     "ardusub.silence_s": 20.0,
+    "supervisor.max_latency_s": 20.0,
     **{f"supervisor.{name}": 20.0 for name in ("give_up_s", "lost_s", "start_s", "oldest_s")},
 }
 

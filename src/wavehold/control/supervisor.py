@@ -4,6 +4,7 @@ Its states and faults are listed in docs/safety.md. The bridge's half is `links.
 """
 
 import math
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -31,6 +32,7 @@ Outputs = tuple[Actuation | Supervision | Setpoint | None, ...]
 
 TICK_S = 0.02
 _ANNOUNCE_S = 0.1
+_LATENCY_SAMPLES = 10  # that the mean latency is taken over
 _HELD_AXES = (0, 1, 2, 5)  # engaging keeps the place and heading, but never a heel
 
 
@@ -61,6 +63,7 @@ class Supervisor:
         self._announced: Supervision | None = None
         self._engaged_at = self._heard = self._answered = self._held_at = -math.inf
         self._ticked = math.nan
+        self._latencies: deque[float] = deque(maxlen=_LATENCY_SAMPLES)
 
     def simulate(self) -> None:
         """Engage at once and expect no hardware. No bridge obeys a supervisor that says so."""
@@ -139,6 +142,7 @@ class Supervisor:
         if flaw := self._flaw(request, now):
             return self._withhold(flaw, request.time if self._simulated else now)
         self._withheld, self._answered = "", request.time if self._simulated else now
+        self._latencies.append(now - request.time)
         if not self._driving:
             return self._actuators.actuation(request.time, self._neutral), self._news(now)
         if request.quantity == "position":
@@ -183,13 +187,20 @@ class Supervisor:
             return f"the clock jumped, or the supervisor stalled, by {step:+.1f} s"
         if now - self._heard > settings.give_up_s:
             return "the bridge is silent"
-        if lost := self._watch.lost(now):
-            return lost
+        if fault := self._watch.lost(now) or self._lateness():
+            return fault
         if now - self._answered > settings.give_up_s:
             return self._withheld or "no command"
         if not self._driving and now - self._engaged_at > settings.start_s:
             return "the hardware did not start"
         return ""
+
+    def _lateness(self) -> str:
+        """A loop that answers later than its model expects oscillates at full thrust."""
+        limit, mean = self._settings.max_latency_s, sum(self._latencies) / _LATENCY_SAMPLES
+        if limit is None or mean <= limit:
+            return ""
+        return f"the stack answers later than supervisor.max_latency_s ({limit:g}); free the CPU"
 
     def _obstacle(self, now: float) -> str:
         """Why it cannot engage now, if it cannot."""
@@ -203,8 +214,8 @@ class Supervisor:
                 return "the bridge has not answered the last call yet"
             if hardware.obstacle:
                 return hardware.obstacle
-            if lost := self._watch.lost(now):
-                return lost
+            if fault := self._watch.lost(now) or self._lateness():
+                return fault
             if not self._watch.settled(now):
                 return "the estimate is settling"
             if self._withheld or now - self._answered > self._settings.stale_s:

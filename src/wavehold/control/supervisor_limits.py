@@ -45,6 +45,9 @@ class SupervisorSettings:
     max_mismatch_m: float | None = setting(
         None, "Greatest distance between the estimated and the measured position.", "m", above=0.0
     )
+    max_latency_s: float | None = setting(
+        None, "Greatest mean time from a sample to its request, on hardware.", "s", above=0.0
+    )
     frozen_s: float | None = setting(
         None, "Time for which x and y may repeat to the last digit.", "s", above=0.0
     )

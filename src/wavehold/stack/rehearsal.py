@@ -90,7 +90,9 @@ class StandInVehicle:
             senses.twist, senses.specific_force = np.zeros(6), GRAVITY * to_world(truth.pose[3:])[2]
         head = max(0.0, world.wave_head - truth.pose[2])
         senses.pascals = SURFACE_PA + self._scenario.site.density * GRAVITY * head
-        outputs = [(t, sampled[t]) for t in (topics.GAUGES, topics.TRUTH) if t in sampled]
+        outputs = [(topics.GAUGES, sampled[topics.GAUGES])] if topics.GAUGES in sampled else []
+        if self._held is None:  # the error of a craft that is being held says nothing
+            outputs.append((topics.TRUTH, sampled[topics.TRUTH]))
         if topics.ODOM in sampled and np.isfinite(seen.pose).all():
             outputs.insert(0, (topics.MOCAP, Fix(seen.time, seen.pose)))
         return outputs

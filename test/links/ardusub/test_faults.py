@@ -295,6 +295,14 @@ def test_bad_motion_capture_ends_safe(dive, tamper, reason, within):
     dive.ends_safe(reason, within, wait=1.0)
 
 
+def test_a_stack_that_answers_late_ends_safe_and_is_refused(dive):
+    dive.tamper[topics.MOCAP] = lambda fix: replace(fix, time=fix.time - 0.1)
+    dive.ends_safe("max_latency_s", neutral_within=0.5, wait=0.8)
+    dive.pipeline.engage(False, dive.now)
+    with pytest.raises(RefusedError, match="max_latency_s"):
+        dive.engage(patience=0.5)
+
+
 def test_one_wild_sample_is_no_fault(dive):
     dive.tamper[topics.MOCAP] = shifted(z=-5.0)
     dive.run(0.05)

@@ -40,7 +40,7 @@ SETTINGS = {
     "ardusub": {"position": "autopilot", "low_battery_v": 9.0, "silence_s": 3.0},
     "supervisor": {
         **dict.fromkeys(("min_depth_m", "max_depth_m", "max_distance_m", "max_tilt_rad")),
-        **dict.fromkeys(("max_jump_m", "max_mismatch_m", "frozen_s")),
+        **dict.fromkeys(("max_jump_m", "max_mismatch_m", "max_latency_s", "frozen_s")),
         **dict.fromkeys(("give_up_s", "lost_s", "oldest_s"), 3.0),
     },
     "estimator.pose_noise": dict.fromkeys("xyz", 0.03) | dict.fromkeys(ANGLES, 0.01),
