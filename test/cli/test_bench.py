@@ -9,3 +9,10 @@ def test_bench_closes_the_loop_with_a_peer_at_the_same_cost(capsys):
     assert abs(float(excess)) < 2
     assert failures == "0"
     assert any(line.split()[:1] == ["estimator"] for line in lines)
+
+
+def test_a_short_soak_stays_finite_through_calm_and_storm(capsys):
+    assert main(["bench", "rov-tank", "--only", "soak", "--hours", "0.005"]) == 0
+    rows = [line.split() for line in capsys.readouterr().out.splitlines()[-6:]]
+    assert [row[1] for row in rows] == ["0.4", "0", "0.6", "0.02", "0.6", "0.4"]
+    assert all(row[3:5] == ["yes", "0"] and float(row[2]) < 20 for row in rows)

@@ -10,6 +10,7 @@ from wavehold.cli.terminal import print_table, progress
 from wavehold.compiler import SWITCH
 from wavehold.errors import InputError
 from wavehold.ros.stopwatch import time_graph
+from wavehold.stack.bench.soak import soak
 from wavehold.stack.bench.solvers import OURS, SOLVERS, SolverRun, race
 from wavehold.stack.bench.stages import stage_times, wave_load_speed, with_gauges, with_horizon
 from wavehold.stack.scenario import Scenario
@@ -26,8 +27,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--solver", action="append", choices=SOLVERS, help="one peer; repeatable")
     add("--samples", type=int, default=400, metavar="N", help="length of each run in one process")
     add("--graph-duration", type=float, default=60.0, metavar="S", help="length of each on ROS")
+    add("--hours", type=float, default=6.0, help="simulated by '--only soak'")
     add("--set", metavar="KEY=VALUE", action="append", default=[], help="change a setting")
-    parser.epilog = f"'growth' and 'graph' use the first scenario. {SWITCH}=1 compiles our code."
+    parser.epilog = f"growth, graph and soak use the first scenario. {SWITCH}=1 compiles our code."
 
 
 def run(arguments: Namespace) -> None:
@@ -42,7 +44,7 @@ def run(arguments: Namespace) -> None:
     print(
         f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, {code}"
     )
-    for name in arguments.only or _PARTS:
+    for name in arguments.only or ("solvers", "stages", "growth", "graph"):
         print(f"\n{_PARTS[name].__doc__}")
         header, *rows = _PARTS[name](scenarios, arguments)
         print_table(header, rows)
@@ -128,4 +130,14 @@ def _graph(scenarios: list[Scenario], arguments: Namespace) -> Rows:
         yield [label, f"{scenario.rate_hz:g} Hz", *latency, missed, *(f"{mb:.0f}" for mb in sizes)]
 
 
-_PARTS = {"solvers": _solvers, "stages": _stages, "growth": _growth, "graph": _graph}
+def _soak(scenarios: list[Scenario], arguments: Namespace) -> Rows:
+    """Endurance through calm, storm and sensor drop-outs."""
+    yield ["until h", "Hs m", "median error mm", "finite", "failed solves", "peak MB"]
+    with progress("soak", 3600 * arguments.hours) as update:
+        for spell in soak(scenarios[0], arguments.hours, update):
+            figures = (spell.until_s / 3600, spell.height_m, 1e3 * spell.error_m)
+            health = ("yes" if spell.finite else "NO", str(spell.failed_solves))
+            yield [*(f"{n:.3g}" for n in figures), *health, f"{spell.peak_memory_mb:.0f}"]
+
+
+_PARTS = {"solvers": _solvers, "stages": _stages, "growth": _growth, "graph": _graph, "soak": _soak}
