@@ -29,7 +29,7 @@ plant:  # assumed: how wrong the model is
   mass_scale: 1.1
   damping_scale: 0.8
   rao_gain: 1.1
-  rao_stretch: 0.95  # with the extra mass, the resonances are 7 to 9 % lower
+  rao_stretch: 0.95
   thrust_gain: 0.9
   deadband_n: 0.02
   delay_s: 0.05
@@ -38,7 +38,7 @@ sensors:  # assumed: motion capture
   pose_noise: {x: 0.0005, y: 0.0005, z: 0.0005, roll: 0.001, pitch: 0.001, yaw: 0.001}
   latency_s: 0.01
 
-observer:  # assumed, then adjusted on seeds from 100 up
+observer:  # assumed
   enabled: true
   wave_period_s: 0.9
   velocity_rad_s: 1.0

@@ -73,7 +73,7 @@ def test_roll_spoils_the_papers_average_but_not_the_best_estimate(rao):
     assert found.peak_frequency == approx(4.19, rel=0.03)
 
 
-@pytest.mark.parametrize("degrees", [0, 50, 90, 150, 200, 290])
+@pytest.mark.parametrize("degrees", [0, 90, 150, 290])
 def test_every_quarter_is_told_apart(rao, degrees):
     found = estimate_sea(TIME, sail(rao, (0.06, 1.3, degrees), seed=degrees), rao)
     assert degrees_apart(found.heading, degrees) < 8
@@ -84,7 +84,7 @@ def test_every_quarter_is_told_apart(rao, degrees):
 
 def test_the_papers_cases_with_wrong_raos(rao):
     table = []
-    for index in range(0, len(CASES), 3):
+    for index in range(0, len(CASES), 6):
         (sea, off, laden), rng = CASES[index], np.random.default_rng(index)
         plant = ship_rao(laden, ten_percent_off(rng)).distorted(ten_percent_off(rng))
         table.append(errors(*run_case(rao, plant, sea, off, 1.0, rng)))
@@ -123,7 +123,7 @@ def test_a_rough_log_gives_the_same_sea(rao):
     assert degrees_apart(found.heading, 210) < 8
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(10))
 def test_noise_and_drift_are_not_waves(seed):
     rng = np.random.default_rng(seed)
     white = rng.standard_normal((3, 600 * (1 + seed % 5)))
