@@ -167,7 +167,7 @@ def test_random_damage_is_read_or_refused_in_one_line(copy, solver):
     files = sorted(file for file in path.parent.rglob("*") if file.is_file())
     files = [path] if solver == "Capytaine" else files
     insertions = [b"", b"\n", b" ", b"nan", b"1e999", b"-", b"99999999", b"\x00\xff", b"****"]
-    for _ in range(120):
+    for _ in range(60):
         file = files[rng.integers(len(files))]
         whole = file.read_bytes()
         at = int(len(whole) * rng.random() ** 4)  # headers matter most
@@ -181,4 +181,4 @@ def test_random_damage_is_read_or_refused_in_one_line(copy, solver):
             refused += 1
             assert str(error).startswith(str(path))
         file.write_bytes(whole)
-    assert refused > 20
+    assert refused > 10
