@@ -14,11 +14,15 @@ from wavehold.cli.terminal import interruptions
 from wavehold.errors import InputError
 from wavehold.links.ardusub.bridge import frame_of
 from wavehold.links.ardusub.transport import ADDRESS_FORMS
+from wavehold.records import topics
+from wavehold.records.bag_reader import read_signals
 from wavehold.ros.graph import LOCAL_DISCOVERY, Process
 from wavehold.ros.processes import RunningGraph, private_domain
 from wavehold.ros.rov_graph import check_link, rov_graph
+from wavehold.signals import Readings, six
 from wavehold.stack.run_folder import SETTINGS_FILE, prepare_folder
-from wavehold.stack.runs import result_of_bag
+from wavehold.stack.runs import judge, new_log
+from wavehold.stack.scenario import Scenario
 from wavehold.stack.wiring import check
 
 
@@ -50,14 +54,34 @@ def run(arguments: Namespace) -> int:
         environment["ROS_LOG_DIR"] = str(folder.resolve() / "logs/ros")
         last_word = _operate(graph, folder, environment, arguments.engage)
 
-    result = result_of_bag(scenario, bag)
-    if result.table["time"].size > 1:
-        standin = "Simulated in real time on ROS 2, over MAVLink to the ArduSub stand-in"
-        origin = standin if arguments.standin else "Recorded from an ArduSub vehicle"
-        flags.conclude(folder, scenario, result, [], origin)
+    conclude(folder, scenario, arguments.standin)
     if last_word.startswith("safe"):
         raise RuntimeError(f"the dive ended {last_word}")
     return 0
+
+
+def conclude(folder: Path, scenario: Scenario, standin: bool) -> None:
+    """Report on the time under control. A vehicle has no truth, so its estimate is judged."""
+    log, setpoint, driving = new_log(scenario), six(scenario.setpoint), False
+    for topic, signal in read_signals(folder / "bag"):
+        log.add(topic, signal)
+        if topic == topics.SETPOINT:
+            setpoint = signal.pose
+        elif topic == topics.SUPERVISION:
+            driving = signal.driving
+        elif topic == topics.ESTIMATE and driving and not standin:
+            errors = zip(
+                ("error_x", "error_y", "error_z"), signal.state[:3] - setpoint[:3], strict=True
+            )
+            log.add(topics.TRUTH, Readings(signal.time, {**dict(errors), "roll": signal.state[3]}))
+    result = judge(scenario, log)
+    if "error_x" not in result.table or not result.actuators:
+        print(f"It never drove, so there is no report. The bag is in {folder}")
+        return
+    origin = "Recorded from an ArduSub vehicle; the errors are the estimator's, not true ones"
+    if standin:
+        origin = "Simulated in real time on ROS 2, over MAVLink to the ArduSub stand-in"
+    flags.conclude(folder, scenario, result, [], origin)
 
 
 def _operate(
