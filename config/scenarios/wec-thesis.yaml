@@ -12,8 +12,8 @@ estimator:
     adaptation_s: null
     lever_m: 0.0
     # computed: wavehold tune wec-thesis --for noise, on NDBC spectra with seeds 100 and 101
-    frequency_drift: 0.02
-    force: {x: 30000.0, z: 282800.0, pitch: 6629.0}
-    white_force: {x: 500.0, z: 2500.0, pitch: 5000.0}
+    frequency_drift: 0.01
+    force: {x: 30000.0, z: 200000.0, pitch: 75000.0}
+    white_force: {x: 1000.0, z: 5000.0, pitch: 5000.0}
 
 forecaster: {method: thesis}

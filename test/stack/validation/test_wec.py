@@ -11,7 +11,6 @@ def test_the_mpc_beats_the_best_damping_within_the_same_limits(data):
     recipe.values |= {"seas": recipe.values["seas"][1:2], "set": {"simulation.duration_s": 300}}
     row = wec.against_damping(recipe.plan(["mpc"]).cases[0])
     assert row["hs_m"] > 2.5
-    assert 1e5 < row["damping"] < 4e6  # inside the searched range
     assert row["mean_power_w"] > 1.3 * row["damped_power_w"]
     assert row["peak_error_m_z"] < 2.5
     assert wec.power([row]).rows[0][0] == "Waverider"

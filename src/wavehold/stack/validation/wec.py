@@ -81,9 +81,9 @@ def power(rows: Sequence[Row]) -> Finding:
     return Finding(
         "The power of a WEC",
         f"{_SOURCES} Each piece of 590 s, from the `wec-power` sweep, has its own sensor noise. "
-        "The baseline is the best constant damping for that very piece, applied to the true "
-        "velocity without noise or delay, under the same force limit and end stops. Power is "
-        "mechanical, and the gain is the mean and range over the pieces. The stroke is ±2.5 m.",
+        "The baseline is the best constant damping from 0.05 to 5 MN s/m for that very piece, "
+        "applied to the true velocity without noise or delay, under the same force limit and end "
+        "stops at ±2.5 m. Power is mechanical. The gain is the mean and range over the pieces.",
         (
             *("Record", "Pieces", "Hs (m)", "Best damping (MN s/m)", "Its power (kW)", "MPC (kW)"),
             *("Gain", "Damper's peak heave (m)", "MPC's (m)"),
