@@ -25,6 +25,8 @@ from wavehold.stack.runs import judge, new_log
 from wavehold.stack.scenario import Scenario
 from wavehold.stack.wiring import check
 
+_JUDGED = ("error_x", "error_y", "error_z", "roll", "pitch", "yaw")
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     flags.add_scenario_flags(parser)
@@ -70,10 +72,8 @@ def conclude(folder: Path, scenario: Scenario, standin: bool) -> None:
         elif topic == topics.SUPERVISION:
             driving = signal.driving
         elif topic == topics.ESTIMATE and driving and not standin:
-            errors = zip(
-                ("error_x", "error_y", "error_z"), signal.state[:3] - setpoint[:3], strict=True
-            )
-            log.add(topics.TRUTH, Readings(signal.time, {**dict(errors), "roll": signal.state[3]}))
+            values = [*(signal.state[:3] - setpoint[:3]), *signal.state[3:6]]
+            log.add(topics.TRUTH, Readings(signal.time, dict(zip(_JUDGED, values, strict=True))))
     result = judge(scenario, log)
     if "error_x" not in result.table or not result.actuators:
         print(f"It never drove, so there is no report. The bag is in {folder}")
