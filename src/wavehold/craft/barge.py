@@ -52,6 +52,7 @@ class BargeSettings:
     heave_drag: float = setting(1.0, "Drag coefficient in heave.", at_least=0.0)
     roll_drag: float = setting(1.0, "Drag coefficient in roll.", at_least=0.0)
     mass_scale: float = setting(1.0, "Factor on the hull's and the added masses.", above=0.0)
+    roll_stiffness_scale: float = setting(1.0, "Factor on the righting moment.", above=0.0)
     damping_scale: float = setting(1.0, "Factor on radiation and drag.", at_least=0.0)
     rack: RackSettings = field(default_factory=RackSettings)
 
@@ -91,7 +92,7 @@ class Barge(Craft):
             raise InputError(f"the ballast outweighs the {mass:.3g} kg barge; lessen end_mass_kg")
         dry = mass * np.diag([1.0, settings.gyradius_m**2])
         self.inertia = settings.mass_scale * (dry + self.radiation.added_mass)
-        self.stiffness = body.stiffness
+        self.stiffness = body.stiffness * [[1.0, 1.0], [1.0, settings.roll_stiffness_scale]]
         length, beam, draught = settings.length_m, settings.beam_m, settings.draught_m
         areas = np.array([2 * draught * (beam + length), length * draught * beam**3 / 4])
         self.drag = site.density / 2 * areas * [settings.heave_drag, settings.roll_drag]

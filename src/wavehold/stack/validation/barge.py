@@ -9,7 +9,7 @@ from wavehold.stack.runs import simulate
 from wavehold.stack.scenario import Scenario
 from wavehold.stack.scenario_files import load_scenario
 from wavehold.stack.validation import Finding
-from wavehold.stack.validation.preview import _URI_PLACES, _URI_SLOPES
+from wavehold.stack.validation.preview import URI_PLACES, URI_SLOPES
 
 _START_S, _END_S = 20.0, 240.0  # while the wavemaker runs
 _CONTROLLERS = ("off", "pd", "mpc-forecast", "mpc")
@@ -52,10 +52,10 @@ def on_the_tank_record(data: Path) -> Scenario:
         "rate_hz": 30,
         "start_s": _START_S,
         "column": 4,
-        "slope": _URI_SLOPES[3],
+        "slope": URI_SLOPES[3],
         "gauge_columns": [1, 2, 3],
-        "gauge_slopes": _URI_SLOPES[:3],
+        "gauge_slopes": URI_SLOPES[:3],
     }
-    sensors = {"gauges": [[x, 0.0] for x in _URI_PLACES[:3]], "gauge_noise_m": 0.0}
+    sensors = {"gauges": [[x, 0.0] for x in URI_PLACES[:3]], "gauge_noise_m": 0.0}
     changes = {"sea": sea, "sensors": sensors, "simulation.duration_s": _END_S - _START_S}
     return load_scenario("barge-tank", changes)

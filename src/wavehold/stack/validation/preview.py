@@ -14,8 +14,8 @@ from wavehold.stack.validation import Finding
 from wavehold.waves.hindcast import hindcast
 from wavehold.waves.predictor import Model, Predictor
 
-_URI_PLACES = (-4.0, -3.5, -2.0, 0.0)
-_URI_SLOPES = (0.08083, 0.10301, 0.10570, 0.08163)  # m/V
+URI_PLACES = (-4.0, -3.5, -2.0, 0.0)
+URI_SLOPES = (0.08083, 0.10301, 0.10570, 0.08163)  # m/V
 _SLOPE_PLACES = {470: 0.0, 350: 2.4, 300: 3.4, 250: 4.4}  # depth in mm: distance from the toe
 _SWIFT_ORIGIN = (41.6878, -9.0545)
 _SWIFT_START_UP = 200  # samples
@@ -50,7 +50,7 @@ class Trial:
 def uri_tank(data: Path, calibrated: bool = True) -> Trial:
     record = read_record(_found(data / "A_uri-tank/python test data - full.csv"), ReadOptions(30))
     volts = np.column_stack([column.values for column in record.columns])
-    points = _along_a_tank(_URI_PLACES, volts * _URI_SLOPES if calibrated else volts)
+    points = _along_a_tank(URI_PLACES, volts * URI_SLOPES if calibrated else volts)
     return Trial(record.time, points, 1.38, (40.0, 240.0), 1.0 if calibrated else None)
 
 
