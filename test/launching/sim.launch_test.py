@@ -5,7 +5,9 @@ import tempfile
 import unittest
 from pathlib import Path
 
-import launch_testing
+import launch_testing.actions
+import launch_testing.asserts
+import launch_testing.markers
 from launch.actions import IncludeLaunchDescription
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 
