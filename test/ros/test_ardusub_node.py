@@ -167,6 +167,7 @@ def test_dive_rehearses_against_the_stand_in_and_writes_a_report(ros_environment
         killer.start()
         try:
             assert "engaged\n" in dive.stdout
+            time.sleep(3.0)  # for something to report on
             print(file=dive.stdin, flush=True)
             assert "idle: ready\n" in dive.stdout
             dive.send_signal(signal.SIGINT)
