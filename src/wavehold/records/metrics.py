@@ -84,10 +84,8 @@ def measure(
 def excited_axes(columns: Table) -> list[str]:
     """The axes that the waves really load: a score on any other would only measure noise."""
     size = {a: float(np.nanstd(columns.get(f"wave_force_{a}", np.zeros(1)))) for a in AXES}
-    groups = (AXES[:3], AXES[3:])
-    return [
-        a for g in groups for a in g if size[a] > max(0.05 * max(map(size.__getitem__, g)), 1e-9)
-    ]
+    least = {a: max(size[b] for b in group) / 10 for group in (AXES[:3], AXES[3:]) for a in group}
+    return [axis for axis in AXES if size[axis] > max(least[axis], 1e-9)]
 
 
 def _force_scores(columns: Table, prefix: str) -> dict[str, float | None]:

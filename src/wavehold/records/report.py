@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from wavehold.records.metrics import excited_axes
 from wavehold.records.page import ACCENT, INK, MUTED, WARM, Page, new_figure
 from wavehold.records.results import Result
 from wavehold.records.seastate_report import add_sea_state
@@ -43,7 +42,7 @@ def write_report(
         page.heading("Outcome and effort", "The shaded warm-up is left out of every figure.")
         page.figure(_outcome(subject, result, baseline), "Outcome and effort against time")
         add_sea_state(page, result.table)
-        if axes := excited_axes(result.table):
+        if axes := list(result.metrics.get("estimate_r2", {})):
             page.heading(
                 "Wave force",
                 f"The end of the run. The forecast was made {subject.forecast_lead:g} s earlier. "
