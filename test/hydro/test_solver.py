@@ -97,7 +97,7 @@ def test_an_absurd_mesh_is_refused_before_it_is_built():
 
 def test_without_capytaine_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "capytaine", None)
-    with pytest.raises(InputError, match=r"wavehold\[hydro\]"):
+    with pytest.raises(InputError, match=r"\[hydro\]"):
         compute_coefficients(Body(parts=(BOX,)))
 
 

@@ -104,7 +104,7 @@ def _capytaine() -> Any:
         import capytaine.bem.airy_waves
     except ImportError as error:
         raise InputError(
-            "computing coefficients needs Capytaine; run: pip install 'wavehold[hydro]'"
+            "computing coefficients needs Capytaine; run: pip install '.[hydro]' in the checkout"
         ) from error
     logging.getLogger("capytaine").setLevel(logging.ERROR)
     return capytaine

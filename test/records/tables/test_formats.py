@@ -221,5 +221,5 @@ def test_a_file_cut_in_half_is_refused(data, tmp_path, pattern):
 
 def test_a_missing_library_names_the_extra(data, monkeypatch):
     monkeypatch.setitem(sys.modules, "nptdms", None)
-    with pytest.raises(InputError, match=r"wavehold\[formats\]"):
+    with pytest.raises(InputError, match=r"\[formats\]"):
         read_record(data / "F_labview-tdms/raw1.tdms")

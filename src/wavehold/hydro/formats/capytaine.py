@@ -91,7 +91,9 @@ def _variables(path: Path) -> Variables:
     try:
         import netCDF4
     except ImportError as error:
-        raise InputError("NetCDF-4 needs an extra; run: pip install 'wavehold[formats]'") from error
+        raise InputError(
+            "NetCDF-4 needs an extra; run: pip install '.[formats]' in the checkout"
+        ) from error
     with netCDF4.Dataset(path) as dataset:
         dataset.set_auto_mask(False)
         return _copied(dataset.variables)

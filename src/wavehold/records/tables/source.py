@@ -33,7 +33,9 @@ def extra(module: str, what: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise InputError(f"{what} needs {module}: pip install 'wavehold[formats]'") from error
+        raise InputError(
+            f"{what} needs {module}: pip install '.[formats]' in the checkout"
+        ) from error
 
 
 def check_size(values: int, channels: int = 1) -> None:
