@@ -29,3 +29,8 @@ supervisor:
   start_s: 40  # homing is part of the start
   max_tilt_rad: 0.5
   lost_s: 0.5
+
+# The fallback only damps. barge-tank's tuned kp could capsize a hull that is less stiff than its own.
+pd:
+  kp: {roll: 0.0}
+  kd: {roll: 1.5}
