@@ -99,6 +99,9 @@ def _operate(
         shown, keyboard = "", _Keyboard()
         while not interrupted and not running.finished():
             operator.spin(0.05)
+            standin = operator.statuses.get("ardusub_standin")
+            if standin is not None and standin.message == "finished":
+                break  # before the supervisor takes its silence for a fault
             for line in keyboard.lines():
                 accepted, answer = operator.engage(line == "engage")
                 automatic = False

@@ -35,7 +35,7 @@ class ArduSubStandInNode(WaveholdNode):
     def status(self, now: float) -> Status:
         if math.isnan(self._started):
             return Status(now, self.get_name(), Level.STALE, "waiting for a bridge")
-        return Status(now, self.get_name(), Level.OK, "standing in for the vehicle")
+        return Status(now, self.get_name(), Level.OK, "finished" if self.done else "standing in")
 
     def close(self) -> None:
         self._link.close()
@@ -51,4 +51,6 @@ class ArduSubStandInNode(WaveholdNode):
         vehicle.tether.topside.write(data)
         if telemetry := vehicle.tether.topside.read():
             self._link.write(telemetry)
-        self.done = vehicle.world.finished
+        if vehicle.world.finished and not self.done:
+            self.done = True
+            self.report()
