@@ -86,7 +86,7 @@ def identify(
         warnings.insert(
             0,
             f"Something other than the commands moves the craft in {', '.join(names)}: waves, a "
-            "tether, or a filter in the sensor. Repeat the run in calm water.",
+            "tether, a filtered sensor or a wrong sign. Repeat the run in calm water.",
         )
     changes = parameters.changes(adopted)
     return Identification(findings, changes, checks, tuple(warnings), segments.notes)
