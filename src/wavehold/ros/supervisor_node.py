@@ -16,6 +16,8 @@ class SupervisorNode(StageNode):
         super().__init__(SUPERVISOR, **options)
         self.create_service(SetBool, "engage", self._on_engage)
         self._mode = self.stage.mode
+        # rclpy's first log call scans every module, which must not stall the moment of engaging.
+        self.get_logger().info(self._mode)
 
     def emit(self, result: Any) -> None:
         super().emit(result)
