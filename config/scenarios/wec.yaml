@@ -55,7 +55,7 @@ mpc:  # assumed, then adjusted on seeds from 100 up
   slew_scale: {z: 5.0e5}
 
 pd:
-  kd: {z: 3.0e5}
+  kd: {z: 921900.0}  # computed: wavehold tune wec --duration 200 --evaluations 7, from 3.0e5
 
 supervisor: {stale_s: 1.25, oldest_s: 1.0, give_up_s: 3.0, lost_s: 3.0}  # assumed: for 2 Hz
 

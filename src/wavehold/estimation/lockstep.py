@@ -36,9 +36,9 @@ class Track:
     def of(cls, estimates: Iterable[Estimate], estimator: Estimator) -> "Track":
         kept = list(estimates)
         names = ("remainder", "remainder_rate", "bias", "frequency", "previewed")
-        rows = (np.reshape([getattr(each, name) for each in kept], (-1, 6)) for name in names)
+        rows = {n: np.reshape([getattr(each, n) for each in kept], (-1, 6)) for n in names}
         time = np.array([each.time for each in kept])
-        return cls(time, *rows, log_likelihood=estimator.log_likelihood)  # type: ignore[misc]
+        return cls(time, **rows, log_likelihood=estimator.log_likelihood)
 
 
 def track_together(

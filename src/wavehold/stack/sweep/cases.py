@@ -152,7 +152,7 @@ def _row(case: Case, table: Table, metrics: dict[str, Any], issued: Array) -> Ro
             ] = np.nan
             if (score := r_squared(truth, issued[:, index, AXES.index(axis)])) is not None:
                 row[forecast_column(axis, lead)] = score
-    for axis in "xyz":
+    for axis in AXES[:3]:
         row[f"peak_error_m_{axis}"] = float(np.abs(settled[f"error_{axis}"]).max())
     return row
 
