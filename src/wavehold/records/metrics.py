@@ -84,7 +84,8 @@ def measure(
 def excited_axes(columns: Table) -> list[str]:
     """The axes that the waves really load: a score on any other would only measure noise."""
     size = {a: float(np.nanstd(columns.get(f"wave_force_{a}", np.zeros(1)))) for a in AXES}
-    least = {a: max(size[b] for b in group) / 10 for group in (AXES[:3], AXES[3:]) for a in group}
+    shares = {AXES[:3]: 0.05, AXES[3:]: 0.1}  # of the largest force, and of the largest moment
+    least = {a: share * max(size[b] for b in axes) for axes, share in shares.items() for a in axes}
     return [axis for axis in AXES if size[axis] > max(least[axis], 1e-9)]
 
 
