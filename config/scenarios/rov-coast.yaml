@@ -38,7 +38,11 @@ mpc:  # assumed: stiffer control would only follow the noise of dead reckoning
   pose_scale: {x: 0.004, y: 0.004, z: 0.004}
   slew_scale: {x: 300.0, y: 300.0, z: 400.0}
 
+# computed on the WAFO record, seed 101: z by wavehold tune, x and y on a grid.
 pd:
   on_pressure_depth: true
+  kp: {x: 300.0, y: 420.0, z: 51.62}
+  kd: {x: 200.0, y: 280.0, z: 71.54}
+  ki: {x: 75.0, y: 100.0, z: 28.28}
 
 report: {warmup_s: 40.0}

@@ -46,7 +46,9 @@ mpc:  # assumed, then adjusted on seeds from 100 up
   lower: {roll: -0.6, pitch: -0.6}
   upper: {roll: 0.6, pitch: 0.6, z: -0.15}
 
-pd:  # computed in x and z: wavehold tune rov-tank --sea js02. Assumed elsewhere, where no wave acts.
-  kp: {x: 28.84, y: 150.0, z: 79.15, roll: 2.0, pitch: 2.0, yaw: 2.0}
-  kd: {x: 292.2, y: 220.0, z: 340.0, roll: 1.5, pitch: 1.5, yaw: 1.5}
+# computed in x and z: wavehold tune rov-tank --sea js02, then a finer grid on seeds 100 and 101.
+# assumed elsewhere, where no wave acts.
+pd:
+  kp: {x: 30.0, y: 150.0, z: 66.0, roll: 2.0, pitch: 2.0, yaw: 2.0}
+  kd: {x: 270.0, y: 220.0, z: 405.0, roll: 1.5, pitch: 1.5, yaw: 1.5}
   ki: {x: 5.0, y: 20.0, z: 15.0}
