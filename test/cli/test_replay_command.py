@@ -9,7 +9,7 @@ from rosbags.rosbag2 import Writer
 from wavehold.cli.main import main
 from wavehold.records import topics
 from wavehold.records.bag_reader import read_signals
-from wavehold.records.messages import nanoseconds, new, typestore
+from wavehold.records.cdr import nanoseconds, new, typestore
 from wavehold.signals import Fix
 from wavehold.stack.run_folder import prepare_folder
 from wavehold.stack.runs import simulate

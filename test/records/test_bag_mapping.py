@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 from wavehold.errors import InputError
 from wavehold.records import topics
 from wavehold.records.bag_reader import TopicMap, read_signals
-from wavehold.records.messages import header, new, typestore
+from wavehold.records.cdr import header, new, typestore
 from wavehold.signals import Imu, Motion, Pressure, Setpoint
 
 NAN = np.nan

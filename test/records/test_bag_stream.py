@@ -16,7 +16,7 @@ from rosbags.typesys import Stores, get_typestore
 
 from wavehold.errors import InputError
 from wavehold.records.bag_reader import Bag
-from wavehold.records.messages import new, typestore
+from wavehold.records.cdr import new, typestore
 
 NUMBER, COUNT = "std_msgs/msg/Float64", 3000
 SAMPLES = {"talker": 20, "convert_a": 150, "cdr_test": 7, "bag_with_topics_and_service_events": 10}

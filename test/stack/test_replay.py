@@ -14,7 +14,7 @@ from wavehold.links.interlock import Interlock
 from wavehold.records import replay_report, topics
 from wavehold.records.bag_reader import Arrival, Bag, read_signals
 from wavehold.records.bag_writer import BagWriter
-from wavehold.records.messages import nanoseconds
+from wavehold.records.cdr import nanoseconds
 from wavehold.signals import Gauges, Motion, Setpoint
 from wavehold.stack.loop import Simulation
 from wavehold.stack.rehearsal import Rehearsal

@@ -64,6 +64,17 @@ class Actuators:
         return np.array([value if math.isfinite(value) else 0.0 for value in values])
 
 
+@dataclass(frozen=True, kw_only=True)
+class ImperfectActuators(Actuators):
+    """The simulated hardware gives `gain` times a command, and nothing within its `deadband`."""
+
+    gain: float = 1.0
+    deadband: float = 0.0
+
+    def delivered(self, command: Array) -> Array:
+        return self.gain * self.realisable(command) * (np.abs(command) >= self.deadband)
+
+
 class InputHistory:
     """The craft's input as a step function of time, remembered for `memory` seconds."""
 

@@ -8,7 +8,7 @@ import casadi as ca
 import numpy as np
 from scipy.special import i1e, k1e
 
-from wavehold.craft.actuators import Actuators
+from wavehold.craft.actuators import ImperfectActuators
 from wavehold.craft.base import Craft
 from wavehold.craft.kinematics import rotation
 from wavehold.errors import InputError
@@ -59,15 +59,6 @@ class ShipSettings:
     deadband_n: float = setting(0.0, "A smaller command gives no thrust.", "N", at_least=0.0)
     lag_s: float = setting(0.1, "Time constant of the thrust.", "s", at_least=0.01)
     delay_s: float = setting(0.05, "Dead time of the thrust.", "s", at_least=0.0, at_most=2.0)
-
-
-@dataclass(frozen=True)
-class _Thrusters(Actuators):
-    gain: float = 1.0
-    deadband: float = 0.0
-
-    def delivered(self, command: Array) -> Array:
-        return self.gain * self.realisable(command) * (np.abs(command) >= self.deadband)
 
 
 class Ship(Craft):
@@ -177,7 +168,7 @@ def _waterline_drift(length: float, beam: float) -> Array:
     return np.vstack([inward, x * inward[1] - y * inward[0]]) @ weight.T
 
 
-def _thrusters(settings: ShipSettings) -> Actuators:
+def _thrusters(settings: ShipSettings) -> ImperfectActuators:
     x, y, angle, limit = np.array(settings.thrusters, dtype=float).reshape(-1, 4).T
     effect = np.zeros((6, x.size))
     effect[[0, 1, 5]] = np.cos(angle), np.sin(angle), x * np.sin(angle) - y * np.cos(angle)
@@ -188,4 +179,6 @@ def _thrusters(settings: ShipSettings) -> Actuators:
         )
     names = tuple(f"thruster_{number + 1}" for number in range(x.size))
     real = {"gain": settings.thrust_gain, "deadband": settings.deadband_n}
-    return _Thrusters(names, effect, -limit, limit, Ship.axes, settings.delay_s, "effort", **real)
+    return ImperfectActuators(
+        names, effect, -limit, limit, Ship.axes, settings.delay_s, "effort", **real
+    )

@@ -8,7 +8,7 @@ import casadi as ca
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from wavehold.craft.actuators import Actuators
+from wavehold.craft.actuators import ImperfectActuators
 from wavehold.craft.base import Craft, Limit
 from wavehold.errors import InputError
 from wavehold.hydro.coefficients import Coefficients, load_coefficients
@@ -66,15 +66,6 @@ class WecSettings:
             raise InputError("radiation_order cannot be 1; choose 0, or 2 and more")
 
 
-@dataclass(frozen=True)
-class _Generator(Actuators):
-    gain: float = 1.0
-    deadband: float = 0.0
-
-    def delivered(self, command: Array) -> Array:
-        return self.gain * self.realisable(command) * (np.abs(command) >= self.deadband)
-
-
 class Wec(Craft):
     """Cummins' equation for small motions s = (x, z, pitch) (the WEC thesis, Eqs. 3.1-3.19).
 
@@ -98,7 +89,7 @@ class Wec(Craft):
         body = load_coefficients(settings.hydro)
         self._body, self._radiation = _hydrodynamics(body, site.density, settings.radiation_order)
         self._excitation = Excitation(self._body)
-        self.actuators = _Generator(
+        self.actuators = ImperfectActuators(
             ("generator",),
             np.eye(6)[:, [2]],
             np.array([-settings.force_limit_n]),

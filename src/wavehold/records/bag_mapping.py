@@ -12,7 +12,8 @@ from wavehold.records import topics
 from wavehold.records.bag_storage import RawMessage
 from wavehold.records.bag_stream import Bag
 from wavehold.records.bag_types import decode
-from wavehold.records.messages import CODECS, seconds
+from wavehold.records.cdr import seconds
+from wavehold.records.messages import CODECS
 from wavehold.records.topics import Topic
 from wavehold.rotations import angles_of
 from wavehold.signals import Actuation, Array, Gauges, Motion

@@ -11,7 +11,8 @@ from wavehold.records.bag_storage import RawMessage
 from wavehold.records.bag_stream import Bag, Skipped
 from wavehold.records.bag_types import decode
 from wavehold.records.bag_writer import namespace_prefix
-from wavehold.records.messages import CODECS, seconds
+from wavehold.records.cdr import seconds
+from wavehold.records.messages import CODECS
 from wavehold.records.topics import ODOM, TOPICS, Topic
 
 __all__ = ["Arrival", "Bag", "TopicMap", "arrivals_in", "own_topics", "read_signals", "signals_in"]

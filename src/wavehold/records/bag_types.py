@@ -9,7 +9,7 @@ from rosbags.typesys import Stores, get_types_from_idl, get_types_from_msg, get_
 
 from wavehold.errors import InputError
 from wavehold.records.bag_storage import Connection, RawMessage
-from wavehold.records.messages import deserialise, typestore
+from wavehold.records.cdr import deserialise, typestore
 
 _IDL_HEADING = re.compile(r"(?m)^={80}\nIDL: .*\n")
 

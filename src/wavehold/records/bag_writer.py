@@ -12,7 +12,7 @@ from mcap.writer import Writer
 
 from wavehold.errors import InputError
 from wavehold.records.bag_folder import METADATA
-from wavehold.records.messages import nanoseconds, typestore
+from wavehold.records.cdr import nanoseconds, typestore
 from wavehold.records.topics import Topic
 
 BAG_VERSION = 1  # of the layout inside wavehold's messages; see docs/bags.md

@@ -10,7 +10,7 @@ from rosgraph_msgs.msg import Clock
 
 from wavehold.records import topics
 from wavehold.records.bag_reader import Bag
-from wavehold.records.messages import nanoseconds
+from wavehold.records.cdr import nanoseconds
 from wavehold.records.topics import Topic
 from wavehold.ros.node import WaveholdNode
 from wavehold.ros.parameters import scenario_of

@@ -8,7 +8,7 @@ from typing import Any
 from rosgraph_msgs.msg import Clock
 
 from wavehold.records import topics
-from wavehold.records.messages import nanoseconds
+from wavehold.records.cdr import nanoseconds
 from wavehold.ros.stage_node import StageNode
 from wavehold.signals import SAME_INSTANT_S, Actuation, Level, Preview, Readings, Status
 from wavehold.stack.wiring import SIMULATOR, stages

@@ -58,4 +58,4 @@ def test_a_missing_dask_names_its_extra(tmp_path, monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "distributed", None)
     words = ["sweep", "wec", "--scheduler", "tcp://127.0.0.1:1", "--out", str(tmp_path)]
     assert main(words) == 2
-    assert "wavehold[dask]" in capsys.readouterr().err
+    assert "[dask]" in capsys.readouterr().err

@@ -47,7 +47,7 @@ def on_cluster(
     try:
         from distributed import Client, KilledWorker, as_completed
     except ImportError as error:
-        raise InputError("--scheduler needs Dask; pip install 'wavehold[dask]'") from error
+        raise InputError("--scheduler needs Dask; pip install '.[dask]' in the checkout") from error
     try:
         client = Client(scheduler, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError) as error:
