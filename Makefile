@@ -3,7 +3,7 @@ BIN := .venv/bin
 # The ROS wheels re-execute Python unless this is set, so another venv's value must not leak in.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
-.PHONY: setup demo test lint
+.PHONY: setup demo test lint docs
 
 setup: .venv/ready
 
@@ -34,3 +34,6 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: setup
+	$(BIN)/python -m wavehold.stack.reference_pages docs
