@@ -45,7 +45,8 @@ def _build(source: str, library: Path) -> None:
     with tempfile.TemporaryDirectory(dir=library.parent) as scratch:
         code, built = Path(scratch, "kernel.c"), Path(scratch, "kernel.so")
         code.write_text(source, encoding="utf-8")
-        command = [*shlex.split(os.environ.get("CC", "cc")), *_FLAGS, code, "-o", built, "-lm"]
+        compiler = shlex.split(os.environ.get("CC", "cc"))
+        command = [*compiler, *_FLAGS, str(code), "-o", str(built), "-lm"]
         subprocess.run(command, check=True, capture_output=True)
         built.replace(library)  # whole or not at all, as several nodes may build it at once
 

@@ -78,6 +78,7 @@ class NlpSolver:
     def __init__(self, problem: Problem, inputs: InputSet, plugin: str) -> None:
         self.problem, self._plugin, self._stages = problem, plugin, _Stages(problem)
         self._inputs: InputSet | None = None
+        self._guess: Array | None = None
         self.restrict(inputs)
 
     def restrict(self, inputs: InputSet) -> None:
@@ -92,12 +93,12 @@ class NlpSolver:
             self._guess = np.resize(stage, self._solver.size1_in(0))
         given = np.r_[start, self._stages.table(situation).ravel()]
         solution = self._solver(x0=self._guess, p=given, lbg=self._lower, ubg=self._upper)
-        self._guess = solution["x"].full().ravel()
+        self._guess = found = solution["x"].full().ravel()
         if not self._solver.stats()["success"]:
             self._guess = None
             raise SolveError(f"{self._plugin} did not converge")
         first = start.size + len(self.problem.limits)
-        return self._guess[first : first + self._stages.width]
+        return found[first : first + self._stages.width]
 
     def _build(self, inputs: InputSet) -> None:
         problem, stages, steps = self.problem, self._stages, self.problem.durations.size
@@ -142,7 +143,7 @@ class NlpSolver:
                 "fatrop": {"print_level": 0, "tol": _TOLERANCE, "max_iter": 200},
             }
         self._solver = ca.nlpsol("peer", self._plugin, nlp, {"print_time": False, **options})
-        self._guess: Array | None = None
+        self._guess = None
 
 
 class DoMpcSolver:

@@ -10,7 +10,8 @@ from wavehold.stack.world import World
 
 def stage_times(scenario: Scenario) -> dict[str, float]:
     """The mean milliseconds that each stage takes for a sample; "loop" is everything together."""
-    simulation, samples = Simulation(scenario), []
+    simulation = Simulation(scenario)
+    samples: list[float] = []
     started = time.perf_counter()
     simulation.run(samples.append)
     spent = {**simulation.pipeline.busy, "loop": time.perf_counter() - started}
