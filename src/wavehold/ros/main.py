@@ -65,7 +65,9 @@ def create(name: str, **options: Any) -> WaveholdNode:
 def _run(name: str, stop: list[int]) -> None:
     """Run one node, or every stage's: the chain on one thread and the slow stages on another."""
     if name != WHOLE_STACK:
-        _spin([create(name)], stop)
+        node = create(name)
+        os.nice(node.niceness)
+        _spin([node], stop)
         return
     probe = rclpy.create_node(WHOLE_STACK, automatically_declare_parameters_from_overrides=True)
     wirings = stages(scenario_of(probe, ("simulated",)))

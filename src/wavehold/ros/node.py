@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from rclpy.clock import Clock, ClockType
+from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
@@ -28,6 +29,7 @@ class WaveholdNode(Node):
     """A node that speaks in signals. Subclasses say how they are in `status`."""
 
     drains = False  # whether it keeps spinning for a moment when it ends
+    niceness = 0  # above 0, its process gives way to the chain when the cores are few
 
     def __init__(self, name: str, **options: Any) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True, **options)
@@ -57,7 +59,12 @@ class WaveholdNode(Node):
 
     def advertise(self, topic: Topic, readers: int = 0) -> None:
         """Offer a topic; the node is `connected` once it has that many readers."""
-        self._outputs[topic] = self.create_publisher(message_class(topic), topic.name, 20)
+        self._outputs[topic] = self.create_publisher(
+            message_class(topic),
+            topic.name,
+            20,
+            event_callbacks=PublisherEventCallbacks(use_default_callbacks=False),
+        )
         self._expected_readers[topic] = readers
 
     def publish(self, topic: Topic, signal: Any) -> None:
@@ -96,6 +103,8 @@ class WaveholdNode(Node):
             topic.name,
             count,
             QoSProfile(depth=depth, reliability=reliability),
+            # Each QoS event handler slows every spin, so only strangers' topics get the warnings.
+            event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=foreign),
             raw=True,
         )
 

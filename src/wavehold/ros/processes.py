@@ -84,14 +84,14 @@ class RunningGraph:
         for name, value in process.parameters.items():
             arguments += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
         with (self._logs / f"{process.name}.log").open("wb") as log:
-            # In its own session a node does not get the terminal's Ctrl-C, so we choose the order.
+            # In its own group a node does not get the terminal's Ctrl-C, so we choose the order.
             self.children[process.name] = subprocess.Popen(
                 [*process.command, *arguments],
                 env=self._environment,
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=subprocess.STDOUT,
-                start_new_session=True,
+                preexec_fn=os.setpgrp,
             )
 
 

@@ -17,6 +17,7 @@ class RecorderNode(WaveholdNode):
     """Writes the folder that the parameter `bag` names."""
 
     drains = True
+    niceness = 15
 
     def __init__(self, **options: Any) -> None:
         super().__init__("recorder", **options)

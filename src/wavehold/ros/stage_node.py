@@ -17,6 +17,7 @@ class StageNode(WaveholdNode):
     def __init__(self, wiring: Wiring, bus: Bus | None = None, **options: Any) -> None:
         super().__init__(wiring.name, **options)
         self.wiring, self._bus = wiring, bus
+        self.niceness = 5 if wiring.slow else 0
         self.scenario = scenario_of(self, ("simulated", "wait_for"))
         self.stage = cast(Any, wiring.build(self.scenario))
         live = {key: getattr(self.stage, method) for key, method in wiring.live.items()}
