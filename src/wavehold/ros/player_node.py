@@ -29,7 +29,7 @@ class PlayerNode(WaveholdNode):
     """Starts once the nodes in `wait_for` are connected, and drives /clock.
 
     It plays at `rate` times real time, but waits for the answer to each sample: a slow machine
-    then takes longer, and gives the same commands.
+    then takes longer, and leaves no sample out.
     """
 
     drains = True
@@ -92,7 +92,9 @@ class PlayerNode(WaveholdNode):
             # The estimator does not answer a sample that is late or repeated.
             new = topic == topics.ODOM and not -scenario.estimator.restart_s <= step <= 0
             if new:
-                due = max(due + (step / rate if step > 0 else 0.0), time.monotonic())
+                # DDS keeps no order between topics, so the last command gets a head start.
+                pace = step / rate if step > 0 else scenario.period
+                due = max(due + pace, time.monotonic() + pace / 2)
                 yield from _until(due)
                 self._set_clock(latest := signal.time)
             self.publish(self._source.played[topic], signal)
