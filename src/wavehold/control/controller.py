@@ -2,8 +2,6 @@
 
 import math
 import time
-from collections import deque
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -57,7 +55,7 @@ class Controller:
     """Answers each estimate with a wrench, and with readings of how the answer was found.
 
     A law that uses the forecast waits for the one with the estimate's stamp. If that is lost, it
-    extrapolates the estimate; if a solve fails, the PD law answers. `stopwatch` only times solves.
+    extrapolates the estimate; if a solve fails, the PD law answers. The clock only times solves.
     """
 
     def __init__(
@@ -67,9 +65,8 @@ class Controller:
         period: float,
         setpoint: Array,
         feed: PreviewFeed,
-        stopwatch: Callable[[], float] = time.perf_counter,
     ) -> None:
-        self._craft, self._law, self._feed, self._stopwatch = craft, law, feed, stopwatch
+        self._craft, self._law, self._feed = craft, law, feed
         actuators = craft.actuators
         self._free, self._actuated = list(craft.axes), list(actuators.axes)
         weakest = np.minimum(actuators.upper, -actuators.lower)
@@ -80,7 +77,7 @@ class Controller:
         self._inputs = InputHistory(len(self._actuated))
         self._trim = np.zeros(len(self._actuated))
         self._waiting: Estimate | None = None
-        self._forecasts: deque[Forecast] = deque(maxlen=1)
+        self._forecast: Forecast | None = None
         self._forecasts_flow = True
         self._last_time = -math.inf
         self._failure = ""
@@ -107,16 +104,14 @@ class Controller:
             self.solver.restrict(InputSet.of(matrix, reach.lower, reach.upper))
 
     def on_command(self, command: Actuation) -> None:
-        actuators = self._craft.actuators
-        applied = actuators.input_matrix @ actuators.values_of(command)
-        self._inputs.add(command.time + actuators.delay, applied)
+        self._inputs.add_command(command, self._craft.actuators)
 
     def on_estimate(self, estimate: Estimate) -> Command | None:
         if self._law.name not in FORECASTING_LAWS:
             return self._answer(estimate, None)
-        if self._forecasts and _same_stamp(self._forecasts[0], estimate):
+        if self._forecast is not None and _same_stamp(self._forecast, estimate):
             self._forecasts_flow, self._waiting = True, None
-            return self._answer(estimate, self._forecasts[0])
+            return self._answer(estimate, self._forecast)
         if self._forecasts_flow and self._waiting is None:
             self._waiting = estimate
             return None
@@ -124,7 +119,7 @@ class Controller:
         return self._answer(estimate, None)
 
     def on_forecast(self, forecast: Forecast) -> Command | None:
-        self._forecasts.append(forecast)
+        self._forecast = forecast
         self._forecasts_flow |= abs(forecast.time - self._last_time) <= SAME_INSTANT_S
         if self._waiting is None or not _same_stamp(forecast, self._waiting):
             return None
@@ -148,9 +143,9 @@ class Controller:
         if self._law.name != "off":
             applied = None
             if self.solver is not None:
-                started = self._stopwatch()
+                started = time.perf_counter()
                 applied = self._solve(self.solver, estimate, forecast, pose, elapsed)
-                readings["solve_ms"] = 1e3 * (self._stopwatch() - started)
+                readings["solve_ms"] = 1e3 * (time.perf_counter() - started)
                 readings["fallback"] = float(applied is None)
             if applied is None:
                 target, rate = self._reference.at(np.array([now]))

@@ -90,6 +90,11 @@ class InputHistory:
         stale = bisect.bisect_left(self._times, time - self._memory)
         del self._times[1 : stale - 1], self._inputs[1 : stale - 1]
 
+    def add_command(self, command: Actuation, actuators: Actuators) -> None:
+        """Add the input that a command gives, from when it takes effect."""
+        applied = actuators.input_matrix @ actuators.values_of(command)
+        self.add(command.time + actuators.delay, applied)
+
     def at(self, time: float) -> Array:
         return self._inputs[bisect.bisect_right(self._times, time + SAME_INSTANT_S) - 1]
 

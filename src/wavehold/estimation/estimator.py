@@ -101,9 +101,7 @@ class Estimator:
         self._imu.append(imu)
 
     def on_command(self, command: Actuation) -> None:
-        actuators = self._craft.actuators
-        applied = actuators.input_matrix @ actuators.values_of(command)
-        self._inputs.add(command.time + actuators.delay, applied)
+        self._inputs.add_command(command, self._craft.actuators)
 
     def on_motion(self, motion: Motion) -> tuple[Estimate, Wrench] | None:
         """Take a sample and give the new estimate. A late one is folded in without an output."""

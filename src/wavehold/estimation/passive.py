@@ -85,9 +85,7 @@ class PassiveObserver:
         self._feed.add(preview)
 
     def on_command(self, command: Actuation) -> None:
-        actuators = self._craft.actuators
-        applied = actuators.input_matrix @ actuators.values_of(command)
-        self._inputs.add(command.time + actuators.delay, applied)
+        self._inputs.add_command(command, self._craft.actuators)
 
     def on_sea_state(self, sea: SeaState) -> None:
         if self._settings.retune and 0 < sea.motion_frequency < math.inf:
