@@ -441,3 +441,13 @@ def test_it_selects_manual_and_passes_on_the_autopilots_refusal():
     dive.engage()
     dive.ends_safe("did not arm: PreArm: Board voltage low", neutral_within=0.0, wait=3.5)
     assert dive.autopilot.mode == 19
+
+
+@pytest.mark.parametrize("cycles", [0, 25, 75, 130, 250])
+def test_an_engage_that_is_accepted_right_after_a_stop_starts_the_vehicle(cycles):
+    dive = Dive()
+    dive.engage()
+    for _ in range(cycles):  # into each phase of starting, and beyond
+        dive.step()
+    dive.pipeline.engage(False, dive.now)
+    dive.start()

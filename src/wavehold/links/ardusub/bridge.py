@@ -142,8 +142,10 @@ class Bridge:
             interlock.trip(_LEAK)
         rebooted, self._boots = telemetry.boots != self._boots, telemetry.boots
         danger = "the autopilot rebooted" if rebooted else self._danger(steady)
+        if not interlock.engaged:
+            self.helm.stop(steady)  # first, or the report of a stop would say that it is ready
         if self.helm.in_command:
-            if interlock.engaged and (fault := danger or self.helm.check(texts, steady)):
+            if fault := danger or self.helm.check(texts, steady):
                 interlock.trip(fault)
             return danger
         obstacle = danger or self._hindrance(steady)
