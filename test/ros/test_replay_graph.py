@@ -92,6 +92,4 @@ def test_the_nodes_outlast_a_pause_and_a_jump_back(recorded, tmp_path, ros_envir
         stages.publish(source.played[topic], sample)
     new, expected = ([s.values for t, s in run if t == topics.PROPOSED] for run in (said, expected))
     assert len(new) == 42 and np.ptp(new) > 1e-3
-    # A pause can let a sample overtake the command before it, so only the first must be equal.
-    np.testing.assert_allclose(new[0], expected[0], rtol=0, atol=1e-6)
-    assert np.corrcoef(np.ravel(new[21:]), np.ravel(expected[21:]))[0, 1] > 0.5
+    np.testing.assert_allclose(new, expected, rtol=0, atol=1e-6)

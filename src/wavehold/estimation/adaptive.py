@@ -63,11 +63,13 @@ class AdaptiveForecaster:
     def skill(self) -> Array:
         return np.array([channel.learner.skill.r_squared() for channel in self._channels])
 
+    def study(self) -> None:
+        if waiting := next((c for c in self._channels if c.lesson is not None), None):
+            waiting.study()
+
     def advance(self, samples: Array, guide: Array | None) -> Array:
         """Forecasts (channels, samples, leads) after each of the samples (channels, samples)."""
         forecasts = np.empty((*samples.shape, self._leads))
-        if waiting := next((c for c in self._channels if c.lesson is not None), None):
-            waiting.study()
         done = 0
         while done < samples.shape[1]:
             swings = self._take(samples[:, done : done + self._due.min() - self._count])

@@ -7,7 +7,7 @@ import numpy as np
 
 from wavehold.estimation.series import Method, SeriesForecaster, forecast_series
 from wavehold.settings import setting
-from wavehold.signals import AXES, Array, Estimate, Forecast, Level, Status, interpolate
+from wavehold.signals import AXES, Actuation, Array, Estimate, Forecast, Level, Status, interpolate
 
 _ON_TIME = 0.03  # of a period: a stamp this near to the expected one is the next sample
 _BRIDGED = 4.5  # periods: a gap up to this long is interpolated
@@ -70,6 +70,10 @@ class Forecaster:
             self._leads,
             (guide if self._finite else np.nan_to_num(guide)) + correction,
         )
+
+    def on_command(self, command: Actuation) -> None:
+        """The chain has answered, so a refit now delays nothing."""
+        self._series.study()
 
     def status(self, now: float) -> Status:
         """Shows each axis's recent R² against its later estimates, at up to three leads."""

@@ -65,6 +65,11 @@ class SeriesForecaster:
         """How many samples it has set aside as spikes."""
         return self._core.spikes
 
+    def study(self) -> None:
+        """Do one waiting refit now, which a later `step` would have to. It changes no forecast."""
+        if isinstance(self._core, AdaptiveForecaster):
+            self._core.study()
+
     def step(self, sample: ArrayLike, guide: Array | None = None) -> Array:
         """Take one sample of each channel. The forecast and the guide are (channels, leads)."""
         column = np.reshape(np.asarray(sample), (-1, 1))

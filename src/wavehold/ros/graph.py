@@ -45,6 +45,7 @@ def simulated_graph(
         "scenario": str(settings.resolve()),
         "use_sim_time": sim_time,
         "simulated": True,
+        "recorded": bag is not None,
     }
     graph = _stack(scenario, common)
     if bag is not None:

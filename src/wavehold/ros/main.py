@@ -12,15 +12,16 @@ from pathlib import Path
 from typing import Any
 
 import rclpy
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 from threadpoolctl import threadpool_limits
 
 from wavehold.errors import InputError, suggest
 from wavehold.ros.bus import Bus
+from wavehold.ros.executor import Executor
 from wavehold.ros.graph import PARENT_VARIABLE, WHOLE_STACK
 from wavehold.ros.node import WaveholdNode
 from wavehold.ros.parameters import scenario_of
+from wavehold.ros.scheduling import give_way, polite_threads
 from wavehold.ros.stage_node import StageNode
 from wavehold.stack.wiring import STAGES, stages
 
@@ -65,16 +66,13 @@ def create(name: str, **options: Any) -> WaveholdNode:
 def _run(name: str, stop: list[int]) -> None:
     """Run one node, or every stage's: the chain on one thread and the slow stages on another."""
     if name != WHOLE_STACK:
-        node = create(name)
-        os.nice(node.niceness)
+        with polite_threads():
+            node = create(name)
+        give_way(node.niceness)
         _spin([node], stop)
         return
-    probe = rclpy.create_node(WHOLE_STACK, automatically_declare_parameters_from_overrides=True)
-    wirings = stages(scenario_of(probe, ("simulated",)))
-    probe.destroy_node()
-    bus = Bus(wiring for wiring in wirings if not wiring.slow)
-    chain = [create(wiring.name, bus=bus) for wiring in bus.members]
-    slow = [create(wiring.name) for wiring in wirings if wiring.slow]
+    with polite_threads():
+        chain, slow = _create_stack()
     sys.setswitchinterval(1e-4)  # the chain must not wait long for the interpreter
     with ThreadPoolExecutor(1) as pool:
         beside = pool.submit(_spin, slow, stop) if slow else None
@@ -86,18 +84,25 @@ def _run(name: str, stop: list[int]) -> None:
         beside.result()
 
 
+def _create_stack() -> tuple[list[WaveholdNode], list[WaveholdNode]]:
+    """The nodes of the chain, on one bus, and those of the slow stages."""
+    probe = rclpy.create_node(WHOLE_STACK, automatically_declare_parameters_from_overrides=True)
+    wirings = stages(scenario_of(probe))
+    probe.destroy_node()
+    bus = Bus(wiring for wiring in wirings if not wiring.slow)
+    chain = [create(wiring.name, bus=bus) for wiring in bus.members]
+    return chain, [create(wiring.name) for wiring in wirings if wiring.slow]
+
+
 def _spin(nodes: list[WaveholdNode], stop: list[int]) -> None:
-    executor = SingleThreadedExecutor()
-    for node in nodes:
-        executor.add_node(node)
-    parent = os.environ.get(PARENT_VARIABLE)
+    executor, parent = Executor(nodes), os.environ.get(PARENT_VARIABLE)
     gc.freeze()  # a full collection of everything imported would cost a deadline
     try:
         while not (stop or nodes[0].done or (parent and os.getppid() != int(parent))):
-            executor.spin_once(timeout_sec=0.05)
+            executor.spin_once()
         until = time.monotonic() + _DRAIN_S
         while nodes[0].drains and time.monotonic() < until:
-            executor.spin_once(timeout_sec=0.02)
+            executor.spin_once()
     finally:
         for node in nodes:
             node.close()

@@ -7,12 +7,12 @@ from dataclasses import replace
 from typing import Any
 
 from rclpy.clock import Clock, ClockType
-from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from wavehold.errors import InputError
 from wavehold.records import topics
+from wavehold.records.cdr import typestore
 from wavehold.records.topics import Topic
 from wavehold.signals import Level, Status
 
@@ -21,6 +21,7 @@ _STATUS_PERIOD_S = 0.5
 
 def message_class(topic: Topic) -> type:
     """rclpy's class for a topic. Only its type support is used: messages travel as bytes."""
+    typestore().get_msgdef(topic.message_type)  # built on first use, which would cost a deadline
     package, _, name = topic.message_type.split("/")
     return getattr(importlib.import_module(f"{package}.msg"), name)
 
@@ -34,6 +35,7 @@ class WaveholdNode(Node):
     def __init__(self, name: str, **options: Any) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True, **options)
         self.done = False
+        self.unhurried: set[Any] = set()  # subscriptions that need not wake the node
         self._outputs: dict[Topic, Any] = {}
         self._inputs: dict[Topic, Any] = {}
         self._expected_writers: dict[Topic, int] = {}
@@ -59,23 +61,23 @@ class WaveholdNode(Node):
 
     def advertise(self, topic: Topic, readers: int = 0) -> None:
         """Offer a topic; the node is `connected` once it has that many readers."""
-        self._outputs[topic] = self.create_publisher(
-            message_class(topic),
-            topic.name,
-            20,
-            event_callbacks=PublisherEventCallbacks(use_default_callbacks=False),
-        )
+        self._outputs[topic] = self.create_publisher(message_class(topic), topic.name, 20)
         self._expected_readers[topic] = readers
 
     def publish(self, topic: Topic, signal: Any) -> None:
         self._outputs[topic].publish(topic.encode(signal))
 
     def listen(
-        self, topic: Topic, callback: Callable[[Any], None], writers: int = 0, depth: int = 10
+        self,
+        topic: Topic,
+        callback: Callable[[Any], None],
+        writers: int = 0,
+        depth: int = 10,
+        wakes: bool = True,
     ) -> None:
         """Call back with each signal. A malformed message is logged and dropped."""
 
-        def decode(data: bytes) -> None:
+        def decode(data: bytes, received_ns: int) -> None:
             try:
                 signal = topic.decode(data)
             except InputError as error:
@@ -83,30 +85,32 @@ class WaveholdNode(Node):
             else:
                 callback(signal)
 
-        self.listen_raw(topic, decode, writers, depth)
+        self.listen_raw(topic, decode, writers, depth, wakes)
 
     def listen_raw(
-        self, topic: Topic, callback: Callable[[bytes], None], writers: int = 0, depth: int = 10
+        self,
+        topic: Topic,
+        callback: Callable[[bytes, int], None],
+        writers: int = 0,
+        depth: int = 10,
+        wakes: bool = True,
     ) -> None:
-        """Call back with each serialised message."""
+        """Call back with each serialised message, and when DDS received it, or else 0."""
 
-        def count(data: bytes) -> None:
+        def count(data: bytes, info: Any) -> None:
             self._received[topic] += 1
-            callback(data)
+            callback(data, info["received_timestamp"])
 
         # Sensor drivers often publish best-effort, which a reliable reader would never hear.
         foreign = topic in (topics.ODOM, topics.GAUGES, topics.MOCAP) and not writers
         reliability = ReliabilityPolicy.BEST_EFFORT if foreign else ReliabilityPolicy.RELIABLE
         self._expected_writers[topic], self._received[topic] = writers, 0
+        quality = QoSProfile(depth=depth, reliability=reliability)
         self._inputs[topic] = self.create_subscription(
-            message_class(topic),
-            topic.name,
-            count,
-            QoSProfile(depth=depth, reliability=reliability),
-            # Each QoS event handler slows every spin, so only strangers' topics get the warnings.
-            event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=foreign),
-            raw=True,
+            message_class(topic), topic.name, count, quality, raw=True
         )
+        if not wakes:
+            self.unhurried.add(self._inputs[topic])
 
     @property
     def connected(self) -> bool:

@@ -13,7 +13,10 @@ from wavehold.errors import InputError
 from wavehold.stack.scenario import Scenario
 from wavehold.stack.scenario_files import load_scenario, parse_assignments
 
-_NODE_OPTIONS = ("scenario", "use_sim_time", "start_type_description_service")
+_NODE_OPTIONS = (
+    *("scenario", "simulated", "recorded"),
+    *("use_sim_time", "start_type_description_service"),
+)
 
 
 def scenario_of(node: Node, options: tuple[str, ...] = ()) -> Scenario:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
+from rclpy.duration import Duration
 from rosgraph_msgs.msg import Clock
 
 from wavehold.records import topics
@@ -16,12 +17,13 @@ from wavehold.ros.node import WaveholdNode
 from wavehold.ros.parameters import scenario_of
 from wavehold.signals import SAME_INSTANT_S, Level, Status
 from wavehold.stack.replay_source import Source
-from wavehold.stack.replay_wiring import previews_itself
-from wavehold.stack.wiring import SIMULATOR
+from wavehold.stack.replay_wiring import SHADOW, previews_itself
+from wavehold.stack.wiring import SIMULATOR, SUPERVISOR, stages
 
 _POLL_S = 0.005
 _SETTLE_S = 0.5  # a writer can learn of a reader a little after the reader learnt of it
 _PATIENCE_S = 5.0  # for an answer that may never come
+_LONGEST_WRITE_S = 0.5  # Fast DDS gives up on a process after a second
 _OPTIONS = ("bag", "bag_namespace", "rate", "loop", "wait_for")
 
 
@@ -29,7 +31,7 @@ class PlayerNode(WaveholdNode):
     """Starts once the nodes in `wait_for` are connected, and drives /clock.
 
     It plays at `rate` times real time, but waits for the answer to each sample: a slow machine
-    then takes longer, and leaves no sample out.
+    then takes longer, and gives the same commands.
     """
 
     drains = True
@@ -42,8 +44,10 @@ class PlayerNode(WaveholdNode):
         self._clock_out = self.create_publisher(Clock, "/clock", 10)
         # The stages count on a writer for all that the simulator and the supervisor would send.
         expected = (*SIMULATOR.outputs, topics.COMMAND, topics.SETPOINT)
+        peers = [SHADOW if wiring is SUPERVISOR else wiring for wiring in stages(self._scenario)]
+        recorders = int(self.option("recorded", False))
         for topic in dict.fromkeys([*expected, *self._source.played.values()]):
-            self.advertise(topic)
+            self.advertise(topic, sum(topic in peer.subscribed for peer in peers) + recorders)
         self._answered = {topics.PROPOSED: -math.inf}
         if previews_itself(self._scenario):
             self._answered[topics.PREVIEW] = -math.inf
@@ -60,6 +64,13 @@ class PlayerNode(WaveholdNode):
             waiting = ", ".join(sorted(self._absent))
             return Status(now, "player", Level.STALE, f"waiting for {waiting}")
         return Status(now, "player", Level.OK, "playing")
+
+    def publish(self, topic: Topic, signal: Any) -> None:
+        started = time.monotonic()
+        super().publish(topic, signal)
+        # An interrupted write may reach a reader only by a repair, which the next would overtake.
+        if time.monotonic() - started > _LONGEST_WRITE_S:
+            self._outputs[topic].wait_for_all_acked(Duration(seconds=2 * _PATIENCE_S))
 
     def close(self) -> None:
         self._bag.close()
@@ -92,9 +103,7 @@ class PlayerNode(WaveholdNode):
             # The estimator does not answer a sample that is late or repeated.
             new = topic == topics.ODOM and not -scenario.estimator.restart_s <= step <= 0
             if new:
-                # DDS keeps no order between topics, so the last command gets a head start.
-                pace = step / rate if step > 0 else scenario.period
-                due = max(due + pace, time.monotonic() + pace / 2)
+                due = max(due + (step / rate if step > 0 else 0.0), time.monotonic())
                 yield from _until(due)
                 self._set_clock(latest := signal.time)
             self.publish(self._source.played[topic], signal)

@@ -21,12 +21,15 @@ class RecorderNode(WaveholdNode):
 
     def __init__(self, **options: Any) -> None:
         super().__init__("recorder", **options)
-        peers = stages(scenario_of(self, ("bag", "simulated")))
+        peers = stages(scenario_of(self, ("bag",)))
         peers += [SIMULATOR] if self.option("simulated", False) else []
+        self._on_sim_time = bool(self.get_parameter("use_sim_time").value)
         self._bag = BagWriter(Path(self.option("bag", "bag")), self.get_namespace())
         for topic in topics.TOPICS:
             writers = sum(topic in peer.outputs for peer in peers)
-            self.listen_raw(topic, partial(self._record, topic), writers, depth=1000)
+            # A command ends the chain, so that is when the cores are free.
+            wakes = topic in (topics.COMMAND, topics.PROPOSED)
+            self.listen_raw(topic, partial(self._record, topic), writers, 1000, wakes)
 
     def status(self, now: float) -> Status:
         """A disk that fails is reported, and does not end the run."""
@@ -49,5 +52,7 @@ class RecorderNode(WaveholdNode):
         if self._bag.dropped:
             self.get_logger().error(f"{self._bag.dropped} messages were not recorded")
 
-    def _record(self, topic: Topic, data: bytes) -> None:
-        self._bag.write(topic, data, self.get_clock().now().nanoseconds)
+    def _record(self, topic: Topic, data: bytes, received_ns: int) -> None:
+        if self._on_sim_time or not received_ns:
+            received_ns = self.get_clock().now().nanoseconds
+        self._bag.write(topic, data, received_ns)

@@ -33,6 +33,7 @@ def replay_graph(
 ) -> list[Process]:
     """The stages on /clock, to be started in `NAMESPACE`, and the player if it is ours."""
     common: dict[str, str | bool] = {"scenario": str(settings.resolve()), "use_sim_time": True}
+    common["recorded"] = bag is not None
     # Readers are reliable only for our player; rosbag2 offers what the recorded driver offered.
     peer = {**common, "simulated": playback.built_in}
     graph = [Process("shadow" if w is SUPERVISOR else w.name, peer) for w in stages(scenario)]

@@ -9,6 +9,7 @@ from rosgraph_msgs.msg import Clock
 
 from wavehold.records import topics
 from wavehold.records.cdr import nanoseconds
+from wavehold.records.topics import Topic
 from wavehold.ros.stage_node import StageNode
 from wavehold.signals import SAME_INSTANT_S, Actuation, Level, Preview, Readings, Status
 from wavehold.stack.wiring import SIMULATOR, stages
@@ -35,11 +36,12 @@ class SimulatorNode(StageNode):
         self._ready_since = math.inf
         self._started = self._sampled = math.nan
         self._unanswered: float | None = None
+        self._prepared: list[tuple[Topic, Any]] | None = None
         previews = self._lockstep and any(w.name == "previewer" for w in stages(self.scenario))
         self._preview_due = 0.0 if previews else math.inf
         if previews:
             self.listen(topics.PREVIEW, self._on_preview, writers=2)
-        self.listen(topics.DIAGNOSTICS, self._on_status, depth=50)
+        self.listen(topics.DIAGNOSTICS, self._on_status, depth=50, wakes=False)
         self._timer = self.every(0.05, self._start_when_ready)
 
     def handler(self, method: str) -> Callable[[Any], Any]:
@@ -72,14 +74,19 @@ class SimulatorNode(StageNode):
     def _sample_when_due(self) -> None:
         # After a stall the timer fires once, but the sea has moved on by several samples.
         slack = self.scenario.period / 2
-        while not self.done and self.stage.next_elapsed < time.monotonic() - self._started + slack:
+        while not self.done and self._due < time.monotonic() - self._started + slack:
             self._sample()
 
+    @property
+    def _due(self) -> float:
+        return self.stage.next_elapsed if self._prepared is None else self.stage.elapsed
+
     def _sample(self) -> None:
-        if self.stage.finished:
+        outputs, self._prepared = self._prepared, None
+        if outputs is None and self.stage.finished:
             self.done = True
             return
-        outputs = self.stage.advance()
+        outputs = self.stage.advance() if outputs is None else outputs
         if self._clock_out is not None:
             clock = Clock()
             clock.clock.sec, clock.clock.nanosec = divmod(nanoseconds(self.stage.elapsed), 10**9)
@@ -101,7 +108,11 @@ class SimulatorNode(StageNode):
         self.publish(topics.TRUTH, Readings(command.time, {"latency_ms": 1e3 * latency}))
         if self._unanswered is not None and command.time >= self._unanswered - SAME_INSTANT_S:
             self._unanswered = None
-            self._continue_lockstep()
+            if self._lockstep:
+                self._continue_lockstep()
+            elif self._prepared is None and not self.stage.finished:
+                # All that acts until the next sample is known, and a real sea needs no time to step.
+                self._prepared = self.stage.advance()
 
     def _on_preview(self, preview: Preview) -> None:
         self._preview_due = preview.time + self.scenario.previewer.update_s

@@ -35,7 +35,7 @@ class Wiring:
     A stage publishes at most one topic for each type of signal. `sections` are the settings that
     its node shows as parameters; `live` names the method that takes a change of one at run time.
     A `slow` stage is outside the chain from motion to command. List the input that triggers a
-    stage last: when several messages wait, a node takes them in this order.
+    stage last. The `unhurried` inputs never trigger it, so they need not wake its node.
     A stage with a `tick_s` has watchdogs: its `tick(now)` is called that often, and its inputs'
     methods take `now` after the signal.
     """
@@ -48,7 +48,13 @@ class Wiring:
     wanted: Callable[[Scenario], bool] = lambda scenario: True
     live: Mapping[str, str] = field(default_factory=dict)
     slow: bool = False
+    unhurried: tuple[Topic, ...] = ()
     tick_s: float | None = None
+
+    @property
+    def subscribed(self) -> tuple[Topic, ...]:
+        """What its node listens to. A slow one starts work when the chain's command is out."""
+        return (*self.inputs, *[topics.COMMAND] * self.slow)
 
     def route(self, result: Any) -> Iterator[tuple[Topic, Any]]:
         """Pair what a method returned with the topics that carry it."""
@@ -119,6 +125,7 @@ SUPERVISOR = Wiring(
     },
     (topics.COMMAND, topics.SUPERVISION, topics.SETPOINT),
     ("supervisor",),
+    unhurried=(topics.ESTIMATE, topics.SOLVER),
     tick_s=TICK_S,
 )
 
@@ -146,6 +153,7 @@ STAGES = (
         (topics.ESTIMATE, topics.DISTURBANCE),
         ("craft", "estimator"),
         wanted=lambda s: not s.observer.enabled,
+        unhurried=(topics.IMU,),
     ),
     Wiring(
         "observer",
@@ -172,7 +180,7 @@ STAGES = (
     Wiring(
         "forecaster",
         lambda s: Forecaster(s.forecaster, s.period),
-        {topics.ESTIMATE: "on_estimate"},
+        {topics.COMMAND: "on_command", topics.ESTIMATE: "on_estimate"},
         (topics.FORECAST,),
         ("forecaster",),
         wanted=lambda s: s.controller in FORECASTING_LAWS or s.forecaster.always,
