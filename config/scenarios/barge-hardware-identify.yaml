@@ -7,9 +7,9 @@ controller: pd
 sea: {height_m: 0.0, nonlinear: false, components: 10}  # of a rehearsal
 
 excitation:
-  duration_s: 120
+  duration_s: 240  # quadratic drag and the dead time show only weakly
   push: {roll: 1.6}  # 0.09 m of the rack
-  push_band_hz: [0.5, 2.4]
+  push_band_hz: [0.7, 2.6]  # about the resonance at 1.4 Hz
   max_departure: {roll: 0.15}
   max_effort: {roll: 2.0}
 

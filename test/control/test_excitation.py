@@ -5,7 +5,7 @@ from wavehold.control.excitation import ExcitationSettings, ExcitedPd
 from wavehold.control.pd import PdSettings
 from wavehold.errors import InputError
 from wavehold.records import topics
-from wavehold.signals import Estimate, Supervision
+from wavehold.signals import AXES, Estimate, Supervision
 from wavehold.stack.scenario_files import load_scenario
 from wavehold.stack.wiring import STAGES
 
@@ -81,3 +81,15 @@ def test_hardware_gets_the_simulated_manoeuvre_within_the_supervisors_limits(cra
     assert (real.excitation, real.pd) == (simulated.excitation, simulated.pd)
     furthest = real.excitation.max_departure
     assert np.hypot(furthest["roll"], furthest.get("pitch", 0)) < real.supervisor.max_tilt_rad
+
+
+def test_a_lone_axis_gets_every_tone():
+    alone = wrenches(law(push={"roll": 1.0}), 42)[:, 3]
+    shared = wrenches(law(push=dict.fromkeys(AXES, 1.0)), 42)[:, 3]
+
+    def busy_bins(push):
+        power = np.abs(np.fft.rfft(push)) ** 2
+        return power.sum() ** 2 / (power**2).sum()
+
+    assert busy_bins(alone) > 3 * busy_bins(shared)
+    assert np.abs(alone).max() <= 1.005

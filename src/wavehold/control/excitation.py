@@ -9,7 +9,7 @@ from wavehold.errors import InputError
 from wavehold.settings import setting
 from wavehold.signals import AXES, Array, PerAxis, pose_difference, six
 
-_TONES = 5  # for each axis
+_TONES = 30  # shared among the axes that are excited
 _FADE_IN_S, _FADE_OUT_S = 4.0, 1.0
 
 
@@ -78,14 +78,16 @@ class ExcitedPd(Pd):
 class _Multisine:
     """Σ ω^slope sin(ω t + φ) for each axis, scaled to its peak over `span` seconds.
 
-    The axes take turns along a geometric row of tones, so that no two share one. The phases are
+    The excited axes take turns along a geometric row of tones, so that no two share one. The phases are
     quadratic, which keeps the crest low (Schroeder 1970).
     """
 
     def __init__(self, peaks: Array, band_hz: tuple[float, ...], span: float, slope: float) -> None:
-        tones = np.arange(6 * _TONES).reshape(_TONES, 6)
-        self._omega = 2 * np.pi * np.geomspace(band_hz[0], band_hz[1], tones.size)[tones]
-        self._phase = np.pi * tones**2 / tones.size
+        excited = np.flatnonzero(peaks)
+        tones = np.zeros((_TONES // max(excited.size, 1), 6), dtype=int)
+        tones[:, excited] = np.arange(tones[:, excited].size).reshape(len(tones), -1)
+        self._omega = 2 * np.pi * np.geomspace(band_hz[0], band_hz[1], _TONES)[tones]
+        self._phase = np.pi * tones**2 / _TONES
         self._amplitude = self._omega**slope
         times = np.arange(0.0, span + 1.0, 0.2 / self._omega.max())
         self._amplitude *= peaks / np.abs(self.at(times[:, None, None])[0]).max(axis=0)

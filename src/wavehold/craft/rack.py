@@ -8,7 +8,7 @@ import numpy as np
 from wavehold.craft.actuators import Actuators
 from wavehold.craft.base import Limit
 from wavehold.settings import setting
-from wavehold.symbolic import Symbol
+from wavehold.symbolic import Symbol, smooth_abs
 from wavehold.waves.dispersion import GRAVITY
 
 _ROLL = 3
@@ -33,6 +33,9 @@ class RackSettings:
     acceleration_m_s2: float = setting(15.0, "Its greatest acceleration.", "m/s²", above=0.0)
     hold_s: float = setting(0.05, "Time between its targets: the sample period.", "s", above=0.0)
     deadband_m: float = setting(0.0, "Position error that it ignores.", "m", at_least=0.0)
+    rounding: float = setting(
+        0.0, "Share of each limit over which its corner is rounded.", at_least=0.0, at_most=0.5
+    )
 
 
 class Rack:
@@ -60,8 +63,9 @@ class Rack:
         error = moment / (self.mass * GRAVITY) - position
         if settings.deadband_m:
             error -= _saturate(error, settings.deadband_m)
-        wanted = _saturate(self.bandwidth / 2 * error, settings.speed_m_s)
-        return _saturate(2 * self.bandwidth * (wanted - speed), settings.acceleration_m_s2)
+        wanted = _saturate(self.bandwidth / 2 * error, settings.speed_m_s, settings.rounding)
+        push = 2 * self.bandwidth * (wanted - speed)
+        return _saturate(push, settings.acceleration_m_s2, settings.rounding)
 
     def limits(self, size: int) -> tuple[Limit, ...]:
         """The speed, and the mean acceleration over one hold, for a state that ends in s and ṡ.
@@ -84,5 +88,7 @@ class Rack:
         )
 
 
-def _saturate(value: Symbol, limit: float) -> Symbol:
+def _saturate(value: Symbol, limit: float, rounding: float = 0.0) -> Symbol:
+    if width := rounding * limit:
+        return (smooth_abs(value + limit, width) - smooth_abs(value - limit, width)) / 2
     return ca.fmin(ca.fmax(value, -limit), limit)

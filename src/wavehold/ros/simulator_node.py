@@ -21,8 +21,8 @@ _LOCKSTEP_PATIENCE_S = 20.0
 class SimulatorNode(StageNode):
     """Starts once the nodes in `wait_for` are connected, and ends with the scenario.
 
-    With `use_sim_time` it takes the next sample as soon as the last one is answered, so a run is
-    the same on any machine.
+    In real time it works out each sample as soon as the last is answered, and publishes it when
+    it is due. With `use_sim_time` it publishes at once, so a run is the same on any machine.
     """
 
     drains = True
@@ -111,7 +111,7 @@ class SimulatorNode(StageNode):
             if self._lockstep:
                 self._continue_lockstep()
             elif self._prepared is None and not self.stage.finished:
-                # All that acts until the next sample is known, and a real sea needs no time to step.
+                # All that acts until the next sample is known, and a real sea takes no time.
                 self._prepared = self.stage.advance()
 
     def _on_preview(self, preview: Preview) -> None:

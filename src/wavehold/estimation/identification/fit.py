@@ -17,6 +17,7 @@ MOST_ROUNDS = 20
 _PRIOR = 20.0  # sizes; wide enough to decide only what the run leaves open
 _NUDGE = 1e-5  # sizes
 _SETTLED = 0.3  # standard deviations
+_SLOWEST = 0.25  # of a full step
 _LIVELY = 3.0  # a channel's motion over its noise
 
 
@@ -85,6 +86,7 @@ def fit(family: Family, segments: Segments, progress: Callable[[float], None]) -
     values, prior = start.clip(lower, upper), np.eye(start.size) / _PRIOR
     noise = loose_noise(family.model(values), segments)
     deviations = np.full(start.size, np.inf)
+    step, pace = np.zeros(start.size), 1.0
     for done in range(MOST_ROUNDS):
         progress(done)
         prediction = Prediction(family.model(values), segments, noise)
@@ -105,12 +107,16 @@ def fit(family: Family, segments: Segments, progress: Callable[[float], None]) -
         square, root = np.linalg.qr(matrix)
         least = np.where(lower > 0, np.maximum(lower, values / 2), lower)
         bounds = np.maximum((least - values) / size, -1), np.minimum((upper - values) / size, 1)
-        step = lsq_linear(root, square.T @ wanted, bounds, method="bvls").x
+        last, step = root @ step, lsq_linear(root, square.T @ wanted, bounds, method="bvls").x
+        # At a saturation's corner the slopes mislead, and full steps would go to and fro for ever.
+        if last @ root @ step < -0.5 * last @ last:
+            pace = max(pace / 2, _SLOWEST)
+        step *= pace
         values = (values + step * size).clip(lower, upper)
         errors = (errors - rows @ step[:, None])[..., 0]
         before, deviations = deviations, _deviations(root, rows, errors)
         steady = np.abs(deviations / before - 1) < _SETTLED
-        if settled := bool((steady & (np.abs(step) < _SETTLED * deviations)).all()):
+        if settled := bool((steady & (np.abs(step) < pace * _SETTLED * deviations)).all()):
             break
         noise = prediction.likelier_noise(prediction.errors - slopes @ step)
     return Fit(values, deviations * size, _shares(rows), errors, noise, settled)

@@ -186,7 +186,9 @@ class DoMpcSolver:
         mpc.set_nl_cons("limits", ca.vertcat(*sides), ub=0.0)
         self._table = mpc.get_tvp_template()
         mpc.set_tvp_fun(lambda _: self._table)
-        mpc.setup()
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", FutureWarning)  # CasADi's, about do-mpc's use of numpy
+            mpc.setup()
         self._started = False
 
     def restrict(self, inputs: InputSet) -> None:

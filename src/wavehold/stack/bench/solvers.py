@@ -9,6 +9,7 @@ import numpy as np
 
 from wavehold.control.nmpc import RealTimeIteration
 from wavehold.control.problem import InputSet, Problem
+from wavehold.craft.barge import BargeSettings
 from wavehold.errors import InputError
 from wavehold.signals import six
 from wavehold.stack.bench.peers import DoMpcSolver, NlpSolver
@@ -38,6 +39,9 @@ class SolverRun:
 
 def race(scenario: Scenario, solvers: list[str]) -> Iterator[SolverRun | str]:
     """A run for each solver, or the reason why it is absent."""
+    if isinstance(scenario.craft, BargeSettings):
+        # The peers need derivatives, so the model's servo saturates smoothly; the plant's does not.
+        scenario = scenario.changed({"craft.rack.rounding": scenario.craft.rack.rounding or 0.1})
     for name in solvers:
         try:
             yield _close_the_loop(scenario, name)
