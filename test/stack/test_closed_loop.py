@@ -133,3 +133,25 @@ def test_a_run_depends_on_its_seed_alone():
     first, again, different = (simulate(s).table["command_x"] for s in (scenario, scenario, other))
     np.testing.assert_array_equal(first, again)
     assert not np.allclose(first, different)
+
+
+def test_a_craft_that_starts_upside_down_rights_itself_in_place():
+    calm = {"sea__height_m": 0.02, "sea__nonlinear": False, "simulation__duration_s": 16}
+    result = simulate(tank(controller="mpc-forecast", simulation__start={"roll": 3.0}, **calm))
+    assert abs(result.table["roll"][-1]) < 0.05
+    assert max(np.abs(result.table[f"error_{axis}"]).max() for axis in "xyz") < 0.05
+    assert result.metrics["failed_solves"] == 0
+
+
+def test_a_whole_turn_in_the_estimate_changes_no_command():
+    scenario, heard = tank(controller="mpc-blind", simulation__duration_s=0.5), []
+    Simulation(scenario, [lambda *pair: heard.append(pair)]).run()
+    answers = []
+    for turn in (0.0, 2 * np.pi):
+        controller = Simulation(scenario).pipeline.stages["controller"]
+        for estimate in (signal for topic, signal in heard if topic == topics.ESTIMATE):
+            state = estimate.state + turn * (np.array(estimate.state_names) == "roll")
+            wrench, _ = controller.on_estimate(replace(estimate, state=state))
+        answers.append(wrench.force)
+    assert np.abs(answers[0]).max() > 1
+    np.testing.assert_allclose(*answers, atol=1e-6)

@@ -37,6 +37,7 @@ Law = Literal["off", "pd", "damper", "mpc-blind", "mpc-forecast", "mpc"]
 Command = tuple[Wrench, Readings]
 
 FORECASTING_LAWS = ("mpc-forecast", "mpc")
+_IS_ANGLE = np.arange(6) >= 3
 _RESUME_S = 2.0  # after a longer silence the path starts again from where the craft is
 
 
@@ -205,7 +206,10 @@ class Controller:
             force = interpolate(leads, forecast.leads, forecast.force)
         force = force[:, self._free]
 
-        state, gain = estimate.state, estimate.gain[self._actuated]
+        # The limits are on angles within ±π: a craft that has rolled over need not roll back.
+        pose = pose - math.tau * np.round(pose / math.tau) * _IS_ANGLE
+        state = np.concatenate([pose[self._free], estimate.state[len(self._free) :]])
+        gain = estimate.gain[self._actuated]
         for (_, duration, u), w, d in zip(in_flight, waves, force, strict=False):
             (state,) = self._step(state, gain * u, w, d, duration)
         target, rate = self._reference.at(now + delay + problem.ends)

@@ -78,8 +78,8 @@ class ExcitedPd(Pd):
 class _Multisine:
     """Σ ω^slope sin(ω t + φ) for each axis, scaled to its peak over `span` seconds.
 
-    The excited axes take turns along a geometric row of tones, so that no two share one. The phases are
-    quadratic, which keeps the crest low (Schroeder 1970).
+    The excited axes take turns along a geometric row of tones, so that no two share one. The
+    phases are quadratic, which keeps the crest low (Schroeder 1970).
     """
 
     def __init__(self, peaks: Array, band_hz: tuple[float, ...], span: float, slope: float) -> None:

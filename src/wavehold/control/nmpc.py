@@ -13,6 +13,8 @@ from wavehold.signals import Array
 from wavehold.symbolic import Kernel, transition
 
 _UNBOUNDED = 1e30  # DAQP's infinity
+_DAMPING = 1e-8  # of the scaled Hessian; without it DAQP cycles when the plan is unstable
+_LEEWAY_S = 5.0
 
 
 class SolveError(RuntimeError):
@@ -45,6 +47,7 @@ class RealTimeIteration:
         self._tracked = np.flatnonzero(problem.tracking_weights[0])
         self._root_weights = np.sqrt(problem.tracking_weights[:, self._tracked])
         self.plan = np.zeros((self._steps, self._width))
+        self._leeway = np.zeros(len(problem.limits))
         self.restrict(inputs)
 
     def restrict(self, inputs: InputSet) -> None:
@@ -54,8 +57,10 @@ class RealTimeIteration:
         self._input_upper = np.tile(inputs.upper, self._steps)
 
     def solve(self, situation: Situation, elapsed: float) -> Array:
-        """The input to apply now, `elapsed` seconds after the last solve."""
+        """The input to apply now, `elapsed` seconds after the last solve; 0 at a start."""
         problem = self.problem
+        if not elapsed or self._leeway.any():
+            self._ease_limits(situation.state, elapsed)
         held = np.searchsorted(problem.ends[:-1], problem.middles + elapsed)
         plan, self.plan = self.plan[held], np.zeros_like(self.plan)  # a failure starts afresh
         with np.errstate(all="ignore"):
@@ -63,6 +68,16 @@ class RealTimeIteration:
                 plan = plan + self._newton_step(situation, plan).reshape(plan.shape)
         self.plan = plan
         return plan[0]
+
+    def _ease_limits(self, state: Array, elapsed: float) -> None:
+        """A limit that is already passed at a start closes in slowly, or it would ask for all."""
+        for index, limit in enumerate(self.problem.limits):
+            if limit.input.any():
+                continue
+            value = limit.state @ state
+            excess = np.nan_to_num(max(value - limit.upper, limit.lower - value, 0.0), posinf=0.0)
+            fading = self._leeway[index] * math.exp(-elapsed / _LEEWAY_S)
+            self._leeway[index] = min(excess, fading) if elapsed else excess
 
     def _newton_step(self, situation: Situation, plan: Array) -> Array:
         along = self._linearise(situation, plan)
@@ -128,14 +143,14 @@ class RealTimeIteration:
     def _soft_limits(self, plan: Array, along: _Linearisation) -> list[tuple[Array, Array, Array]]:
         """For each limit: lower ≤ rows @ step ≤ upper, with a row for each step of the plan."""
         groups = []
-        for limit in self.problem.limits:
+        for limit, leeway in zip(self.problem.limits, self._leeway, strict=True):
             if limit.input.any():
                 value = along.states[:-1] @ limit.state + plan @ limit.input
                 direct = np.kron(np.eye(self._steps), limit.input)
                 rows = limit.state @ along.sensitivity[:-1] + direct
             else:
                 value, rows = along.states[1:] @ limit.state, limit.state @ along.sensitivity[1:]
-            groups.append((rows, limit.lower - value, limit.upper - value))
+            groups.append((rows, limit.lower - leeway - value, limit.upper + leeway - value))
         return groups
 
     def _constrained_step(
@@ -157,7 +172,7 @@ class RealTimeIteration:
         full[:size, :size] = hessian
         scale = full.diagonal() ** -0.5  # DAQP's tolerances expect variables of order one
         solution, _, outcome, _ = daqp.solve(
-            full * np.outer(scale, scale),
+            full * np.outer(scale, scale) + _DAMPING * np.eye(scale.size),
             np.r_[gradient, np.zeros(slacks)] * scale,
             rows * scale,
             np.minimum(upper, _UNBOUNDED),

@@ -35,7 +35,10 @@ class Spell:
 
 
 def soak(scenario: Scenario, hours: float, progress: Callable[[float], None]) -> Iterator[Spell]:
-    """Run a scenario on a linear sea, with lost and wild samples besides the outages."""
+    """Run a scenario on a linear sea, with lost and wild samples besides the outages.
+
+    While no motion comes the actuators go neutral, as a bridge's watchdog would make them.
+    """
     faults = {"sensors.dropout": 0.02, "sensors.outliers": 0.002}
     scenario = scenario.changed({"simulation.duration_s": 3600 * hours, **faults})
     rng = np.random.default_rng(scenario.simulation.seed)
@@ -43,6 +46,8 @@ def soak(scenario: Scenario, hours: float, progress: Callable[[float], None]) ->
     watch, scale = _Watch(), _WEATHER[0]
     simulation = Simulation(scenario, [watch.add], LinearSea(waves))
     world, pipeline = simulation.world, simulation.pipeline
+    actuators, measured = scenario.model().actuators, 0.0
+    neutral = np.zeros(len(actuators.names))
     with threadpool_limits(1):
         for number, weather in enumerate(_WEATHER, 1):
             while world.elapsed < 3600 * hours * number / len(_WEATHER):
@@ -53,6 +58,9 @@ def soak(scenario: Scenario, hours: float, progress: Callable[[float], None]) ->
                 for topic, signal in outputs:
                     if topic not in silent:
                         pipeline.publish(topic, signal)
+                        measured = now if topic == topics.ODOM else measured
+                if now - measured > scenario.supervisor.stale_s and topics.ODOM in silent:
+                    pipeline.publish(topics.COMMAND, actuators.actuation(now, neutral))
                 progress(now)
             failures, height = (
                 pipeline.stages["controller"].failures,
