@@ -7,7 +7,7 @@ import pytest
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from wavehold.ros.graph import LOCAL_DISCOVERY
+from wavehold.ros.graph import local_environment
 from wavehold.ros.processes import private_domain
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -27,7 +27,7 @@ def ros_environment(monkeypatch, tmp_path):
     """Localhost-only discovery in a domain of the test's own, for it and its children."""
     pytest.importorskip("rclpy", reason="rclpy is not installed")
     with private_domain() as domain:
-        environment = {**LOCAL_DISCOVERY, "ROS_DOMAIN_ID": str(domain)}
+        environment = local_environment(domain)
         environment["ROS_LOG_DIR"] = str(tmp_path / "ros-log")
         for name, value in environment.items():
             monkeypatch.setenv(name, value)

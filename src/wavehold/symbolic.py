@@ -34,9 +34,17 @@ def transition(jacobian_times_step: Array) -> Array:
     return identity + first + second @ (identity / 2 + first / 6 + second / 24)
 
 
-def smooth_abs(value: Symbol, width: float) -> Symbol:
-    """|x| rounded over ±width, so that x|x| keeps a continuous second derivative."""
+def smooth_abs(value: Symbol, width: float = 1e-3) -> Symbol:
+    """|x| rounded over ±width, so that x|x| keeps a continuous second derivative.
+
+    The default suits a speed in m/s or rad/s.
+    """
     return ca.sqrt(value**2 + width**2)
+
+
+def sparse(matrix: Array) -> ca.DM:
+    """A constant matrix whose zeros, exact or rounded, cost nothing in an expression."""
+    return ca.sparsify(ca.DM(matrix), 1e-12 * np.abs(matrix).max(initial=0.0))
 
 
 class Kernel:

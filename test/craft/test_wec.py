@@ -99,7 +99,7 @@ def test_the_mpc_absorbs_no_more_than_a_heaving_body_can():
         ({"craft.radiation_order": 1}, "cannot be 1"),
         ({"craft.spar_mass": 9e4}, "mooring is slack"),
         ({"site.depth_m": 5}, "reaches the bed"),
-        ({"craft.hydro": "barge"}, "not x, pitch"),
+        ({"craft.coefficients": "barge"}, "not x, pitch"),
     ],
 )
 def test_impossible_settings_are_refused(changes, words):

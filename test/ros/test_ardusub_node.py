@@ -7,7 +7,6 @@ are long, for loaded machines; test/links/ardusub/test_faults.py pins the real o
 import json
 import os
 import signal
-import socket
 import subprocess
 import sys
 import threading
@@ -19,7 +18,7 @@ import pytest
 from wavehold.links.ardusub.standin.autopilot import Autopilot
 from wavehold.links.ardusub.standin.streams import SURFACE_PA
 from wavehold.links.ardusub.transport import open_link
-from wavehold.ros.graph import Process
+from wavehold.ros.graph import Process, free_udp_place
 from wavehold.ros.processes import RunningGraph
 from wavehold.ros.rov_graph import rov_graph
 from wavehold.stack.scenario_files import load_scenario, save_scenario
@@ -42,9 +41,7 @@ class BenchVehicle(threading.Thread):
 
     def __init__(self):
         super().__init__(daemon=True)
-        with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
-            probe.bind(("127.0.0.1", 0))
-            self.place = "{}:{}".format(*probe.getsockname())
+        self.place = free_udp_place()
         self._link, self._closing, self.patient = open_link(f"udpin:{self.place}"), False, True
         self.autopilot = Autopilot(self._link, "heavy", now=time.monotonic())
         self.autopilot.senses.pose[3:5] = 0.4

@@ -16,7 +16,7 @@ from wavehold.links.ardusub.bridge import frame_of
 from wavehold.links.ardusub.transport import ADDRESS_FORMS
 from wavehold.records import topics
 from wavehold.records.bag_reader import read_signals
-from wavehold.ros.graph import LOCAL_DISCOVERY, Process
+from wavehold.ros.graph import Process, local_environment
 from wavehold.ros.processes import RunningGraph, private_domain
 from wavehold.ros.rov_graph import check_link, rov_graph
 from wavehold.signals import Readings, six
@@ -52,7 +52,7 @@ def run(arguments: Namespace) -> int:
     graph = rov_graph(scenario, folder / SETTINGS_FILE, arguments.link, arguments.standin, bag)
     # A real dive stays in the user's domain, where motion capture and gauges are published.
     with private_domain() if arguments.standin else nullcontext() as domain:
-        environment = {**LOCAL_DISCOVERY, "ROS_DOMAIN_ID": str(domain)} if domain else {}
+        environment = local_environment(domain) if domain else {}
         environment["ROS_LOG_DIR"] = str(folder.resolve() / "logs/ros")
         last_word = _operate(graph, folder, environment, arguments.engage)
 

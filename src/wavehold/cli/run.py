@@ -12,7 +12,7 @@ from pathlib import Path
 from wavehold.cli import scenario_flags as flags
 from wavehold.cli.terminal import interruptions, progress
 from wavehold.errors import InputError
-from wavehold.ros.graph import LOCAL_DISCOVERY, Process, simulated_graph
+from wavehold.ros.graph import Process, local_environment, simulated_graph
 from wavehold.ros.processes import RunningGraph, private_domain
 from wavehold.stack.run_folder import SETTINGS_FILE, prepare_folder
 from wavehold.stack.runs import result_of_bag
@@ -70,7 +70,7 @@ def _watch(
 
     chosen = private_domain() if arguments.domain is None else nullcontext(arguments.domain)
     with chosen as domain, interruptions() as interrupted:
-        environment = {**LOCAL_DISCOVERY, "ROS_DOMAIN_ID": str(domain)}
+        environment = local_environment(domain)
         environment["ROS_LOG_DIR"] = str(folder.resolve() / "logs/ros")
         print(f"{len(graph)} processes on ROS_DOMAIN_ID={domain}, localhost only", file=sys.stderr)
         with (

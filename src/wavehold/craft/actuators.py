@@ -75,6 +75,10 @@ class ImperfectActuators(Actuators):
         return self.gain * self.realisable(command) * (np.abs(command) >= self.deadband)
 
 
+def thruster_names(count: int) -> tuple[str, ...]:
+    return tuple(f"thruster_{number + 1}" for number in range(count))
+
+
 class InputHistory:
     """The craft's input as a step function of time, remembered for `memory` seconds."""
 

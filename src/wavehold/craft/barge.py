@@ -16,12 +16,11 @@ from wavehold.hydro.excitation import Excitation
 from wavehold.hydro.radiation import HIGHEST_ORDER, Method, fit_radiation
 from wavehold.settings import setting
 from wavehold.signals import Array, ComplexArray
-from wavehold.symbolic import Symbol, smooth_abs
+from wavehold.symbolic import Symbol, smooth_abs, sparse
 from wavehold.waves.components import Components
 from wavehold.waves.dispersion import GRAVITY
 from wavehold.waves.seas import Site
 
-_CREEP = 1e-3  # m/s or rad/s over which |v| is rounded
 _BLEND_M = 1e-3  # over which one piece of the waterline passes into the next
 
 
@@ -104,12 +103,12 @@ class Barge(Craft):
     def dynamics(self, x: Symbol, u: Symbol, w: Symbol, d: Symbol) -> Symbol:
         heave, roll, velocity = x[0], x[1], x[2:4]
         memory = x[4 : 4 + len(self.radiation.a)]
-        a, b, c = (ca.sparsify(ca.DM(getattr(self.radiation, name))) for name in "abc")
+        a, b, c = (sparse(getattr(self.radiation, name)) for name in "abc")
         stiffness = ca.SX(self.stiffness)
         if self.settings.waterline:
             length = self.waterline_length(w[2] - heave)
             stiffness[0, 0] = self.site.density * GRAVITY * self.settings.beam_m * length
-        damping = c @ memory + self.drag * velocity * smooth_abs(velocity, _CREEP)
+        damping = c @ memory + self.drag * velocity * smooth_abs(velocity)
         force = w[:2] + d - self.settings.damping_scale * damping
         force -= stiffness @ ca.vertcat(heave, ca.sin(roll))
 

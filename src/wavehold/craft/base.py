@@ -11,7 +11,7 @@ from wavehold.craft.actuators import Actuators
 from wavehold.craft.kinematics import rotation
 from wavehold.hydro.rao import Rao
 from wavehold.signals import AXES, Array, ComplexArray
-from wavehold.symbolic import Kernel, Symbol, runge_kutta
+from wavehold.symbolic import Kernel, Symbol, runge_kutta, sparse
 from wavehold.waves.components import Components
 from wavehold.waves.dispersion import GRAVITY
 from wavehold.waves.seas import Site
@@ -46,6 +46,7 @@ class Craft(ABC):
     wave_channels: tuple[str, ...]
     actuators: Actuators
     longest_step: float  # s; one Runge-Kutta step of this length is stable and accurate
+    fixed_excitation = False  # whether the wave channels are the same wherever the craft has moved
 
     def __init__(self, settings: object, site: Site) -> None:
         self.site = site
@@ -89,7 +90,7 @@ class Craft(ABC):
 
     def spread(self, values: Symbol) -> Symbol:
         """Values along `axes` as a six-vector."""
-        return ca.sparsify(ca.DM(np.eye(6)[:, list(self.axes)])) @ values
+        return sparse(np.eye(6)[:, list(self.axes)]) @ values
 
     @cached_property
     def state_names(self) -> tuple[str, ...]:

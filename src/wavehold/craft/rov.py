@@ -8,14 +8,14 @@ import casadi as ca
 import numpy as np
 import yaml
 
-from wavehold.craft.actuators import Actuators
+from wavehold.craft.actuators import Actuators, thruster_names
 from wavehold.craft.base import Craft
 from wavehold.craft.kinematics import angle_rates, rotation
 from wavehold.craft.t200 import T200Curve, T200Thrusters
 from wavehold.resources import config_dir
 from wavehold.settings import setting
 from wavehold.signals import AXES, Array, ComplexArray
-from wavehold.symbolic import Symbol, smooth_abs
+from wavehold.symbolic import Symbol, smooth_abs, sparse
 from wavehold.waves.components import Components
 from wavehold.waves.dispersion import GRAVITY
 from wavehold.waves.seas import Site
@@ -24,7 +24,6 @@ PublishedSet = Literal["wu", "von-benzon"]
 
 _FREE_AXES = {"heavy": (0, 1, 2, 3, 4, 5), "standard": (0, 1, 2, 3, 4, 5), "planar": (0, 2, 4)}
 _ACTUATED_AXES = {"heavy": (0, 1, 2, 3, 4, 5), "standard": (0, 1, 2, 3, 5), "planar": (0, 2)}
-_CREEP = 1e-3  # m/s or rad/s over which |v| is rounded
 
 
 @dataclass(frozen=True)
@@ -113,7 +112,7 @@ class Rov(Craft):
         thrust = x[2 * len(self.axes) :] if self.internal_states else u
 
         lift = self.displacement * (GRAVITY * up + self.settings.froude_krylov * flow_acceleration)
-        drag = self.linear_damping + self.quadratic_damping * smooth_abs(relative, _CREEP)
+        drag = self.linear_damping + self.quadratic_damping * smooth_abs(relative)
         added_momentum = self.added_mass * relative
         force = (
             lift
@@ -128,7 +127,7 @@ class Rov(Craft):
             - ca.cross(relative[:3], added_momentum[:3])  # the Munk moment
         )
         wrench = ca.vertcat(force, moment) - drag * relative + self.spread(d)
-        wrench += ca.sparsify(ca.DM(self.actuators.wrench_matrix), 1e-12) @ thrust
+        wrench += sparse(self.actuators.wrench_matrix) @ thrust
 
         total_mass = np.r_[np.full(3, self.mass), self.inertia] + self.added_mass
         pose_rate = ca.vertcat(to_world @ velocity, angle_rates(pose[3:], spin))
@@ -158,7 +157,7 @@ class Rov(Craft):
         for row, span in enumerate((_data()["length"], _data()["width"])):
             arms = nodes * span / 2
             normal = shear[row, 0] * ca.DM(arms) - heave_through_water
-            drag = self.linear_damping[2] + self.quadratic_damping[2] * smooth_abs(normal, _CREEP)
+            drag = self.linear_damping[2] + self.quadratic_damping[2] * smooth_abs(normal)
             inertial = inertia * shear[row, 1] * span**2 / 12
             moments.append(inertial + ca.dot(ca.DM(weights / 2 * arms), drag * normal))
         # Lifting the bow is negative pitch; lifting the left side is positive roll.
@@ -175,7 +174,7 @@ def _thrusters(settings: RovSettings) -> Actuators:
     layout = np.array(_data()["frames"][settings.frame], dtype=float)
     push = layout[:, 3:] / np.linalg.norm(layout[:, 3:], axis=1, keepdims=True)
     effect = np.vstack([push.T, np.cross(layout[:, :3], push).T])
-    names = tuple(f"thruster_{number + 1}" for number in range(len(layout)))
+    names = thruster_names(len(layout))
     axes, each = _ACTUATED_AXES[settings.frame], np.ones(len(layout))
     timing: dict[str, Any] = {"delay": settings.delay_s, "lag": settings.lag_s}
     if (limit := settings.ideal_thrust_n) is not None:

@@ -8,7 +8,7 @@ import casadi as ca
 import numpy as np
 from scipy.special import i1e, k1e
 
-from wavehold.craft.actuators import ImperfectActuators
+from wavehold.craft.actuators import ImperfectActuators, thruster_names
 from wavehold.craft.base import Craft
 from wavehold.craft.kinematics import rotation
 from wavehold.errors import InputError
@@ -22,7 +22,6 @@ from wavehold.waves.components import Components
 from wavehold.waves.dispersion import GRAVITY
 from wavehold.waves.seas import Site
 
-_CREEP = 1e-3  # m/s or rad/s over which |v| is rounded
 _HEADINGS = np.radians(np.arange(0.0, 361.0, 2.0))
 _Three = tuple[float, ...]
 
@@ -112,7 +111,7 @@ class Ship(Craft):
         surge, sway, turn = ca.vertsplit(relative)
         along, across = self.mass[0] * surge, self.mass[1] * sway
         coriolis = ca.vertcat(-across * turn, along * turn, across * surge - along * sway)
-        drag = np.array(settings.quadratic_damping) * smooth_abs(relative, _CREEP)
+        drag = np.array(settings.quadratic_damping) * smooth_abs(relative)
         drag = settings.damping_scale * (drag + np.array(settings.linear_damping)) * relative
         drift = w[12] * w[13:16] + w[16] * w[17:20]
         acceleration = (thrust + drift + d - coriolis - drag) / self.mass
@@ -177,7 +176,7 @@ def _thrusters(settings: ShipSettings) -> ImperfectActuators:
             "craft.thrusters cannot push in surge, sway and yaw; give at least three, with "
             "different lines of action and a positive thrust"
         )
-    names = tuple(f"thruster_{number + 1}" for number in range(x.size))
+    names = thruster_names(x.size)
     real = {"gain": settings.thrust_gain, "deadband": settings.deadband_n}
     return ImperfectActuators(
         names, effect, -limit, limit, Ship.axes, settings.delay_s, "effort", **real

@@ -16,7 +16,7 @@ from wavehold.hydro.excitation import Excitation
 from wavehold.hydro.radiation import HIGHEST_ORDER, Radiation, fit_radiation
 from wavehold.settings import setting
 from wavehold.signals import Array, ComplexArray
-from wavehold.symbolic import Symbol
+from wavehold.symbolic import Symbol, sparse
 from wavehold.waves.components import Components
 from wavehold.waves.dispersion import GRAVITY
 from wavehold.waves.seas import Site
@@ -30,7 +30,7 @@ class WecSettings:
     """A wave energy converter. Triples are surge, heave and pitch."""
 
     kind: Literal["wec"] = setting("wec", "The kind of craft.")
-    hydro: str = setting("wec", "Coefficients about the centre of gravity: shipped, or a file.")
+    coefficients: str = setting("wec", "About the centre of gravity: a shipped name, or a file.")
     radiation_order: int = setting(
         8, "States for each radiation term; 0 for constants.", at_least=0, at_most=HIGHEST_ORDER
     )
@@ -79,14 +79,12 @@ class Wec(Craft):
     Settings = WecSettings
     axes = (0, 2, 4)
     wave_channels = ("excitation_x", "excitation_z", "excitation_pitch")
-    fixed_excitation = (
-        True  # moving does not change the wave force, so a sweep may compute it first
-    )
+    fixed_excitation = True
 
     def __init__(self, settings: WecSettings, site: Site) -> None:
         super().__init__(settings, site)
         self.settings = settings
-        body = load_coefficients(settings.hydro)
+        body = load_coefficients(settings.coefficients)
         self._body, self._radiation = _hydrodynamics(body, site.density, settings.radiation_order)
         self._excitation = Excitation(self._body)
         self.actuators = ImperfectActuators(
@@ -120,17 +118,17 @@ class Wec(Craft):
     def dynamics(self, x: Symbol, u: Symbol, w: Symbol, d: Symbol) -> Symbol:
         settings, position, velocity = self.settings, x[:3], x[3:6]
         drag = settings.damping_scale * ca.DM(settings.quadratic_damping) * ca.fabs(velocity)
-        force = w + d - _sparse(self.stiffness) @ position - _sparse(self.damping) @ velocity
+        force = w + d - sparse(self.stiffness) @ position - sparse(self.damping) @ velocity
         force -= drag * velocity
         force[_HEAVE] += self._generator(x, u[0]) + self._end_stop(x)
         rates = []
         if radiation := self._radiation:
             memory = x[6 : 6 + len(radiation.a)]
-            force -= _sparse(settings.damping_scale * radiation.c) @ memory
-            rates.append(_sparse(radiation.a) @ memory + _sparse(radiation.b) @ velocity)
+            force -= sparse(settings.damping_scale * radiation.c) @ memory
+            rates.append(sparse(radiation.a) @ memory + sparse(radiation.b) @ velocity)
         if settings.lag_s:
             rates.append((u - x[-1]) / settings.lag_s)
-        return ca.vertcat(velocity, _sparse(np.linalg.inv(self.inertia)) @ force, *rates)
+        return ca.vertcat(velocity, sparse(np.linalg.inv(self.inertia)) @ force, *rates)
 
     def wave_transfer(self, waves: Components, pose: Array) -> ComplexArray:
         """Linear theory takes the force where the craft is moored, at the origin."""
@@ -205,7 +203,3 @@ def _hydrodynamics(
         raise InputError(f"the WEC's coefficients lack the {missing[0]}; add it to their file")
     body = body.along(("x", "z", "pitch")).in_water(density)
     return body, fit_radiation(body, order) if order else None
-
-
-def _sparse(matrix: Array) -> ca.DM:
-    return ca.sparsify(ca.DM(matrix), 1e-12 * np.abs(matrix).max())

@@ -9,7 +9,7 @@ import numpy as np
 from wavehold.craft.base import Craft
 from wavehold.settings import setting
 from wavehold.signals import AXES, Array, Axis, PerAxis, six
-from wavehold.symbolic import Kernel, Symbol, runge_kutta, transition
+from wavehold.symbolic import Kernel, Symbol, runge_kutta, sparse, transition
 
 _HEAD_RATIOS = np.array([0.6, 0.95, 1.5])  # of the first guess of the wave frequency
 _HEAD_DAMPING = 0.15
@@ -175,7 +175,7 @@ class AugmentedModel:
         omega = ca.exp(z[self.frequency]) @ ca.DM(self._ratios).T
         lever = np.eye(6)
         lever[4, 0], lever[3, 1] = settings.lever_m, -settings.lever_m  # r × F
-        lever = ca.sparsify(ca.DM(lever[np.ix_(axes, axes)]))
+        lever = sparse(lever[np.ix_(axes, axes)])
         remainder = z[self.bias] + lever @ ca.sum2(force)
         effective = u * (1 + z[self.gain]) if settings.gain_uncertainty else u
         rate = ca.SX.zeros(self.size)

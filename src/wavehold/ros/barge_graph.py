@@ -1,14 +1,11 @@
 """The processes that run the barge, on its rig or in a rehearsal. This does not import ROS."""
 
-import socket
 from pathlib import Path
 
 from wavehold.links.daq_source import make_source
-from wavehold.ros.graph import Process, hardware_graph
+from wavehold.ros.graph import Process, free_udp_place, hardware_graph
 from wavehold.stack.rack_rig import make_daq, make_servo
 from wavehold.stack.scenario import Scenario
-
-LOOPBACK = "127.0.0.1"
 
 
 def barge_graph(
@@ -19,7 +16,7 @@ def barge_graph(
     daq: dict[str, str | bool] = {}
     if rehearsal:
         drive["servo.port"] = str(settings.resolve().parent / "standin-drive")
-        daq["daq.source"] = f"udp://{LOOPBACK}:{_free_port()}"
+        daq["daq.source"] = f"udp://{free_udp_place()}"
     check_rig(scenario.changed(drive | daq))
     drivers = [Process("servo", {**drive, "rehearsal": rehearsal}), Process("daq", daq)]
     if rehearsal:
@@ -32,9 +29,3 @@ def check_rig(scenario: Scenario) -> None:
     make_servo(scenario)
     make_source(scenario.daq)
     make_daq(scenario)
-
-
-def _free_port() -> int:
-    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
-        probe.bind((LOOPBACK, 0))
-        return probe.getsockname()[1]

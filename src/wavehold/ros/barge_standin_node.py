@@ -10,7 +10,7 @@ from wavehold.errors import InputError
 from wavehold.links.daq_source import udp_address
 from wavehold.links.servo.standin.terminal import Terminal
 from wavehold.records import topics
-from wavehold.ros.barge_graph import LOOPBACK
+from wavehold.ros.graph import LOOPBACK
 from wavehold.ros.node import WaveholdNode
 from wavehold.ros.parameters import scenario_of
 from wavehold.stack.rack_rig import StandInRig

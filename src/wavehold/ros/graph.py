@@ -3,6 +3,7 @@
 This module does not import ROS.
 """
 
+import socket
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -21,6 +22,7 @@ LOCAL_DISCOVERY = {
     "ROS_STATIC_PEERS": "",
     "ROS_DISCOVERY_SERVER": "",
 }
+LOOPBACK = "127.0.0.1"
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,18 @@ def hardware_graph(
         graph.append(Process("recorder", {"bag": str(bag.resolve())}))
     common: dict[str, str | bool] = {"scenario": str(settings.resolve()), "use_sim_time": False}
     return [replace(process, parameters=common | process.parameters) for process in graph]
+
+
+def local_environment(domain: int) -> dict[str, str]:
+    """What keeps a graph on this machine, in one ROS domain."""
+    return {**LOCAL_DISCOVERY, "ROS_DOMAIN_ID": str(domain)}
+
+
+def free_udp_place() -> str:
+    """An unused ADDRESS:PORT on loopback, for a stand-in."""
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+        probe.bind((LOOPBACK, 0))
+        return f"{LOOPBACK}:{probe.getsockname()[1]}"
 
 
 def _stack(scenario: Scenario, parameters: dict[str, str | bool]) -> list[Process]:

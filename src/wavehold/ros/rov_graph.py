@@ -1,12 +1,11 @@
 """The graph that drives a BlueROV2, for launch/rov.launch.py and `wavehold dive`. No ROS here."""
 
-import socket
 from pathlib import Path
 
 from wavehold.errors import InputError
 from wavehold.links.ardusub.bridge import frame_of
 from wavehold.links.ardusub.transport import ADDRESS_FORMS, split_address
-from wavehold.ros.graph import Process, hardware_graph
+from wavehold.ros.graph import Process, free_udp_place, hardware_graph
 from wavehold.stack.scenario import Scenario
 
 
@@ -28,9 +27,7 @@ def rov_graph(
     frame_of(scenario.model())
     if not standin:
         return hardware_graph(scenario, settings, [Process("ardusub", {"link": link})], bag)
-    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
-        probe.bind(("127.0.0.1", 0))
-        place = "{}:{}".format(*probe.getsockname())
+    place = free_udp_place()
     drivers = [
         Process("ardusub_standin", {"link": f"udpin:{place}"}, ends_run=True),
         Process("ardusub", {"link": f"udpout:{place}", "rehearsal": True}),

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from wavehold.ros.graph import LOCAL_DISCOVERY, simulated_graph
+from wavehold.ros.graph import local_environment, simulated_graph
 from wavehold.ros.processes import RunningGraph, private_domain
 from wavehold.stack.run_folder import SETTINGS_FILE, prepare_folder
 from wavehold.stack.runs import result_of_bag
@@ -21,7 +21,7 @@ def time_graph(scenario: Scenario, progress: Callable[[float], None]) -> dict[st
     with tempfile.TemporaryDirectory() as scratch, private_domain() as domain:
         folder = prepare_folder(scenario, Path(scratch))
         graph = simulated_graph(scenario, folder / SETTINGS_FILE, bag=folder / "bag")
-        environment = {**LOCAL_DISCOVERY, "ROS_DOMAIN_ID": str(domain)}
+        environment = local_environment(domain)
         memory: dict[str, float] = {}
         with RunningGraph(graph, folder / "logs", environment) as running:
             started = time.monotonic()

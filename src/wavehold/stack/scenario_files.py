@@ -13,7 +13,7 @@ from wavehold.stack.scenario import Scenario
 
 SCENARIO_VERSION = 1
 _LARGEST_FILE_BYTES = 1_000_000
-_PATH_KEYS = ("file", "coefficients", "hydro")  # how the names of settings that hold paths end
+_PATH_KEYS = ("file", "coefficients")  # how the names of settings that hold paths end
 
 
 def shipped_scenarios() -> list[str]:

@@ -6,7 +6,7 @@ setpoint: {}
 one_process: false
 craft:
   kind: wec
-  hydro: wec
+  coefficients: wec
   radiation_order: 2
   radiation_period_s: 8.0
   float_mass: 67773.0

@@ -14,7 +14,7 @@ from wavehold.control.nmpc import SolveError
 from wavehold.control.problem import InputSet, Problem, Situation
 from wavehold.errors import InputError
 from wavehold.signals import Array
-from wavehold.symbolic import Symbol
+from wavehold.symbolic import Symbol, sparse
 
 _TOLERANCE = 1e-4  # looser than their defaults, which would only make them slower
 _IPOPT = {"print_level": 0, "sb": "yes", "tol": _TOLERANCE, "max_iter": 200}
@@ -115,7 +115,7 @@ class NlpSolver:
             if k < steps:
                 following = ca.vertcat(stages.after(x, u, table[:, k]), u, slack)
                 rows += [(states[k + 1] - following, 0.0, 0.0)]
-                rows += [(ca.sparsify(ca.DM(inputs.rows), 1e-12) @ u, inputs.lower, inputs.upper)]
+                rows += [(sparse(inputs.rows) @ u, inputs.lower, inputs.upper)]
             if k == 0:
                 rows += [(state[: edges[2]] - start, 0.0, 0.0)]
                 cost += problem.settings.limit_weight * ca.sumsqr(slack)
@@ -177,7 +177,7 @@ class DoMpcSolver:
             mterm=stages.cost(x, previous, 0 * previous, row),
         )
         mpc.set_rterm(u=0.0)
-        reach = ca.sparsify(ca.DM(inputs.rows), 1e-12) @ u
+        reach = sparse(inputs.rows) @ u
         sides = [reach - ca.DM(inputs.upper), ca.DM(inputs.lower) - reach]
         for index, limit in enumerate(problem.limits):
             value = ca.dot(ca.DM(limit.state), x) + ca.dot(ca.DM(limit.input), u)

@@ -39,7 +39,7 @@ def coasts(scenario: Scenario) -> bool:
     if scenario.controller != "off" or fancy:
         return False
     kind = craft_class(scenario.plant.kind)  # type: ignore[attr-defined]
-    return getattr(kind, "fixed_excitation", False)
+    return kind.fixed_excitation
 
 
 def coast(scenario: Scenario, sea: Sea | None = None) -> Coast:
