@@ -111,7 +111,7 @@ def _growth(scenarios: list[Scenario], arguments: Namespace) -> Rows:
 
 def _graph(scenarios: list[Scenario], arguments: Namespace) -> Rows:
     """The ROS graph in real time, with simulator and recorder: from a sample to its command."""
-    yield ["stages", "rate", "median ms", "p99 ms", "missed", "stack MB", "all MB"]
+    yield ["stages", "rate", "median ms", "p99 ms", "missed", "solve ms", "stack MB", "all MB"]
     if importlib.util.find_spec("rclpy") is None:
         print("Left out: rclpy is missing")
         return
@@ -127,7 +127,9 @@ def _graph(scenarios: list[Scenario], arguments: Namespace) -> Rows:
         samples = round((duration - found["warmup_s"]) * scenario.rate_hz)
         latency = (f"{found[f'latency_ms_p{p}']:.1f}" for p in (50, 99))
         missed, sizes = f"{found['missed_deadlines']} of {samples}", (stack, sum(memory.values()))
-        yield [label, f"{scenario.rate_hz:g} Hz", *latency, missed, *(f"{mb:.0f}" for mb in sizes)]
+        solve = f"{found['solve_ms_p50']:.2f}"  # shows how fast the machine was meanwhile
+        rate, megabytes = f"{scenario.rate_hz:g} Hz", (f"{mb:.0f}" for mb in sizes)
+        yield [label, rate, *latency, missed, solve, *megabytes]
 
 
 def _soak(scenarios: list[Scenario], arguments: Namespace) -> Rows:

@@ -77,6 +77,7 @@ class Controller:
         self._setpoint_changed, self._driving = False, True
         self._inputs = InputHistory(len(self._actuated))
         self._trim = np.zeros(len(self._actuated))
+        self._reach = np.array([actuators.lower, actuators.upper])
         self._waiting: Estimate | None = None
         self._forecast: Forecast | None = None
         self._forecasts_flow = True
@@ -100,9 +101,10 @@ class Controller:
         self._feed.add(preview)
 
     def on_reach(self, reach: Reach) -> None:
-        matrix = self._craft.actuators.input_matrix
-        if self.solver is not None:
-            self.solver.restrict(InputSet.of(matrix, reach.lower, reach.upper))
+        ends, before = np.array([reach.lower, reach.upper]), self._reach
+        self._reach = ends
+        if self.solver is not None and not np.array_equal(ends, before):
+            self.solver.restrict(InputSet.of(self._craft.actuators.input_matrix, *ends))
 
     def on_command(self, command: Actuation) -> None:
         self._inputs.add_command(command, self._craft.actuators)

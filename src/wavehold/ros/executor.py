@@ -5,6 +5,7 @@ than most stages do. This one uses the same handles, which Jazzy and Kilted shar
 """
 
 import heapq
+import threading
 import time
 from collections.abc import Sequence
 from typing import Any
@@ -24,12 +25,13 @@ class Executor:
     """
 
     def __init__(self, nodes: Sequence[WaveholdNode]) -> None:
-        self._nodes = nodes
+        self.nodes = nodes
+        self.idle = threading.Event()  # set while it waits for work
         self._read_at = time.monotonic()
 
     def spin_once(self) -> None:
         """Wait briefly for work, and do all that there is."""
-        nodes = self._nodes
+        nodes = self.nodes
         timers = [timer for node in nodes for timer in node.timers]
         services = [service for node in nodes for service in node.services]
         waking = [s for node in nodes for s in node.subscriptions if s not in node.unhurried]
@@ -40,15 +42,15 @@ class Executor:
                 timer.callback()
         overdue = time.monotonic() - self._read_at >= _LONGEST_UNREAD_S
         if overdue or ready.get_ready_entities("subscription"):
-            self.read()
+            self._read()
         if asked := ready.get_ready_entities("service"):
             for service in (s for s in services if s.handle.pointer in asked):
                 _answer(service)
 
-    def read(self) -> None:
+    def _read(self) -> None:
         """Deliver every message that has arrived."""
         self._read_at = time.monotonic()
-        subscriptions = [s for node in self._nodes for s in node.subscriptions]
+        subscriptions = [s for node in self.nodes for s in node.subscriptions]
         # Triggers are listed last. Taken first, they cannot overtake what was sent before them.
         queues = [_take_all(subscription) for subscription in reversed(subscriptions)]
         in_order = heapq.merge(*filter(None, queues[::-1]), key=lambda m: m[2]["source_timestamp"])
@@ -60,7 +62,7 @@ class Executor:
 
     def _wait(self, subscriptions: list[Any], timers: list[Any], services: list[Any]) -> Any:
         sizes = (len(subscriptions), 0, len(timers), 0, len(services), 0)
-        wait_set = rclpy_implementation.WaitSet(*sizes, self._nodes[0].context.handle)
+        wait_set = rclpy_implementation.WaitSet(*sizes, self.nodes[0].context.handle)
         wait_set.clear_entities()
         for subscription in subscriptions:
             wait_set.add_subscription(subscription.handle)
@@ -68,7 +70,9 @@ class Executor:
             wait_set.add_timer(timer.handle)
         for service in services:
             wait_set.add_service(service.handle)
+        self.idle.set()
         wait_set.wait(max(round(1e9 * (self._read_at + _LONGEST_UNREAD_S - time.monotonic())), 0))
+        self.idle.clear()
         return wait_set
 
 

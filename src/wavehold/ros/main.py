@@ -21,7 +21,7 @@ from wavehold.ros.executor import Executor
 from wavehold.ros.graph import PARENT_VARIABLE, WHOLE_STACK
 from wavehold.ros.node import WaveholdNode
 from wavehold.ros.parameters import scenario_of
-from wavehold.ros.scheduling import give_way, polite_threads
+from wavehold.ros.scheduling import give_way, pause_unless, polite_threads
 from wavehold.ros.stage_node import StageNode
 from wavehold.stack.wiring import STAGES, stages
 
@@ -69,17 +69,18 @@ def _run(name: str, stop: list[int]) -> None:
         with polite_threads():
             node = create(name)
         give_way(node.niceness)
-        _spin([node], stop)
+        _spin(Executor([node]), stop)
         return
     with polite_threads():
-        chain, slow = _create_stack()
+        chain, slow = map(Executor, _create_stack())
     sys.setswitchinterval(1e-4)  # the chain must not wait long for the interpreter
-    with ThreadPoolExecutor(1) as pool:
-        beside = pool.submit(_spin, slow, stop) if slow else None
+    with ThreadPoolExecutor(1, initializer=pause_unless, initargs=(chain.idle,)) as pool:
+        beside = pool.submit(_spin, slow, stop) if slow.nodes else None
         try:
             _spin(chain, stop)
         finally:
             stop.append(0)
+            chain.idle.set()
     if beside is not None:
         beside.result()
 
@@ -94,8 +95,8 @@ def _create_stack() -> tuple[list[WaveholdNode], list[WaveholdNode]]:
     return chain, [create(wiring.name) for wiring in wirings if wiring.slow]
 
 
-def _spin(nodes: list[WaveholdNode], stop: list[int]) -> None:
-    executor, parent = Executor(nodes), os.environ.get(PARENT_VARIABLE)
+def _spin(executor: Executor, stop: list[int]) -> None:
+    nodes, parent = executor.nodes, os.environ.get(PARENT_VARIABLE)
     gc.freeze()  # a full collection of everything imported would cost a deadline
     try:
         while not (stop or nodes[0].done or (parent and os.getppid() != int(parent))):

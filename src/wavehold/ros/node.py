@@ -4,6 +4,7 @@ import importlib
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from rclpy.clock import Clock, ClockType
@@ -24,6 +25,11 @@ def message_class(topic: Topic) -> type:
     typestore().get_msgdef(topic.message_type)  # built on first use, which would cost a deadline
     package, _, name = topic.message_type.split("/")
     return getattr(importlib.import_module(f"{package}.msg"), name)
+
+
+@lru_cache(maxsize=4)  # nodes that share a process get the same message one after another
+def _decoded(topic: Topic, data: bytes) -> Any:
+    return topic.decode(data)
 
 
 class WaveholdNode(Node):
@@ -79,7 +85,7 @@ class WaveholdNode(Node):
 
         def decode(data: bytes, received_ns: int) -> None:
             try:
-                signal = topic.decode(data)
+                signal = _decoded(topic, data)
             except InputError as error:
                 self.get_logger().warning(f"{topic.name}: {error}", throttle_duration_sec=5.0)
             else:

@@ -2,8 +2,11 @@
 
 import os
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+_LONGEST_PAUSE_S = 0.02  # in case the paused thread holds a lock that the chain needs
 
 
 @contextmanager
@@ -26,6 +29,16 @@ def give_way(niceness: int) -> None:
     if niceness:
         _switch_to_batch()
         os.nice(niceness)
+
+
+def pause_unless(chain_is_idle: threading.Event) -> None:
+    """Make this thread wait, at its next call, for as long as the chain's thread works.
+
+    Python has no thread priorities. Each of the chain's hundreds of NumPy calls would hand over
+    the interpreter and then have to ask for it back.
+    """
+    is_idle, wait = chain_is_idle.is_set, chain_is_idle.wait
+    sys.setprofile(lambda frame, event, argument: is_idle() or wait(_LONGEST_PAUSE_S))
 
 
 def _switch_to_batch() -> bool:
