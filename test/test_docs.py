@@ -1,6 +1,6 @@
 """The manual is true: its generated pages, its links, its public names and its example."""
 
-import importlib
+import importlib.util
 import re
 from pathlib import Path
 
@@ -42,6 +42,8 @@ def test_every_public_name_exists():
     rows = re.findall(r"^\| `(wavehold[\w.]*)` \| (.*?) \|", text(DOCS / "api.md"), re.MULTILINE)
     assert len(rows) > 10
     for module, names in rows:
+        if module.startswith("wavehold.ros") and importlib.util.find_spec("rclpy") is None:
+            continue
         for name in re.findall(r"`(\w+)", names):
             assert hasattr(importlib.import_module(module), name), f"{module}.{name}"
 

@@ -1,3 +1,4 @@
+import importlib.util
 from dataclasses import replace
 
 import numpy as np
@@ -58,6 +59,8 @@ def test_it_converges_to_ipopts_solution(offset, changes):
 
 
 def test_the_peers_solve_the_same_problem():
+    if importlib.util.find_spec("do_mpc") is None:
+        pytest.skip("the bench extra is not installed")
     problem, given = Problem(CRAFT, SETTINGS, 0.05), situation(0, 0.02)
     expected = NlpSolver(problem, REACH, "ipopt").solve(given, 0)
     for peer in (NlpSolver(problem, REACH, "fatrop"), DoMpcSolver(problem, REACH)):

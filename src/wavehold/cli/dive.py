@@ -37,8 +37,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    if importlib.util.find_spec("rclpy") is None:
-        raise InputError("rclpy is missing; source ROS 2, or install the 'ros' extra")
     check_link(arguments.link, arguments.standin)
     if arguments.engage and not arguments.standin:
         raise InputError("--engage is for the stand-in; with a vehicle, type 'engage' when ready")
@@ -47,6 +45,8 @@ def run(arguments: Namespace) -> int:
     scenario = flags.scenario_from(arguments)
     frame_of(scenario.model())
     check(scenario)
+    if importlib.util.find_spec("rclpy") is None:
+        raise InputError("rclpy is missing; source ROS 2, or install the 'ros' extra")
     folder = prepare_folder(scenario, arguments.out)
     bag = folder / "bag"
     graph = rov_graph(scenario, folder / SETTINGS_FILE, arguments.link, arguments.standin, bag)
