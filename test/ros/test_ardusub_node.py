@@ -70,7 +70,7 @@ class BenchVehicle(threading.Thread):
 def wait_until(operator, condition):
     deadline = time.monotonic() + 120
     while not condition():
-        assert time.monotonic() < deadline, operator.statuses
+        assert time.monotonic() < deadline, operator.supervisor
         operator.spin(0.02)
 
 
