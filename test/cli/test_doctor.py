@@ -1,6 +1,5 @@
 """`wavehold doctor` on real logs and on the stand-in, and what `wavehold dive` refuses."""
 
-import socket
 import threading
 import time
 from contextlib import closing
@@ -13,6 +12,7 @@ from wavehold.links.ardusub.standin.autopilot import Autopilot
 from wavehold.links.ardusub.transport import open_link
 from wavehold.records import topics
 from wavehold.records.bag_reader import read_signals
+from wavehold.ros.graph import free_udp_place
 
 
 @pytest.fixture
@@ -38,9 +38,7 @@ def test_a_stock_vehicles_log_fails_on_its_timeout_and_becomes_a_bag(
 
 
 def test_a_live_vehicle_is_checked_without_arming_or_changing_it(capsys, hardware_only):
-    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
-        probe.bind(("127.0.0.1", 0))
-        place = "{}:{}".format(*probe.getsockname())
+    place = free_udp_place()
     with closing(open_link(f"udpin:{place}")) as link:
         autopilot = Autopilot(link, "heavy", now=time.monotonic())
         autopilot.parameters["SERVO2_FUNCTION"] = 52

@@ -37,7 +37,6 @@ Law = Literal["off", "pd", "damper", "mpc-blind", "mpc-forecast", "mpc"]
 Command = tuple[Wrench, Readings]
 
 FORECASTING_LAWS = ("mpc-forecast", "mpc")
-_IS_ANGLE = np.arange(6) >= 3
 _RESUME_S = 2.0  # after a longer silence the path starts again from where the craft is
 
 
@@ -209,7 +208,7 @@ class Controller:
         force = force[:, self._free]
 
         # The limits are on angles within ±π: a craft that has rolled over need not roll back.
-        pose = pose - math.tau * np.round(pose / math.tau) * _IS_ANGLE
+        pose = pose_difference(pose, np.zeros(6))
         state = np.concatenate([pose[self._free], estimate.state[len(self._free) :]])
         gain = estimate.gain[self._actuated]
         for (_, duration, u), w, d in zip(in_flight, waves, force, strict=False):

@@ -77,14 +77,11 @@ class NlpSolver:
 
     def __init__(self, problem: Problem, inputs: InputSet, plugin: str) -> None:
         self.problem, self._plugin, self._stages = problem, plugin, _Stages(problem)
-        self._inputs: InputSet | None = None
         self._guess: Array | None = None
         self.restrict(inputs)
 
     def restrict(self, inputs: InputSet) -> None:
-        if self._inputs is None or not np.array_equal(inputs.rows, self._inputs.rows):
-            self._inputs = inputs
-            self._build(inputs)
+        self._build(inputs)
 
     def solve(self, situation: Situation, elapsed: float) -> Array:
         start = np.r_[situation.state, situation.previous_input]
